@@ -135,7 +135,7 @@ def _parsed(text: str) -> dict[str, Any]:
             raise InputError(f"options_string: expected name=value, found {name!r}")
         try:
             options[name] = ast.literal_eval(value)
-        except (ValueError, SyntaxError, TypeError):
+        except ValueError, SyntaxError, TypeError:
             options[name] = value
     return options
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 @dataclass(eq=False)
 class WarningLog:
-    outer: "WarningLog | None"
+    outer: WarningLog | None
     quiet: bool
     _seen: dict[str, None] = field(default_factory=dict)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
 
 from certsos.algebra.polynomial import Polynomial, scale
 from certsos.algebra.rational import ONE
@@ -12,7 +11,6 @@ SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": 
 OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 # How deeply `and` and `or` may alternate, in a problem and in a certificate.
 MAX_DEPTH = 100
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +18,7 @@ class Atom:
     polynomial: Polynomial
     relation: str
 
-    def normalised(self) -> "Atom":
+    def normalised(self) -> Atom:
         """The same comparison without < and <=."""
         return Atom(scale(self.polynomial, -ONE), ">" + self.relation[1:]) if self.relation[0] == "<" else self
 
@@ -29,20 +27,20 @@ class Atom:
 class And:
     """True if it has no parts."""
 
-    parts: tuple["Formula", ...]
+    parts: tuple[Formula, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Or:
     """False if it has no parts."""
 
-    parts: tuple["Formula", ...]
+    parts: tuple[Formula, ...]
 
 
 Formula = Atom | And | Or
 
 
-def fold(formula: Formula, leaf: Callable[[Atom], T], join: Callable[[And | Or, list[T]], T]) -> T:
+def fold[T](formula: Formula, leaf: Callable[[Atom], T], join: Callable[[And | Or, list[T]], T]) -> T:
     """The value of a formula, from its atoms upwards and from left to right."""
     values: list[T] = []
     waiting = [(formula, False)]

@@ -25,7 +25,7 @@ class Condition:
     axes: Axes | None = None  # where the caller knows them
 
     @classmethod
-    def of(cls, claim: Problem) -> "Condition":
+    def of(cls, claim: Problem) -> Condition:
         """From a claim whose objective is affine in the variables from FIRST_DECISION on."""
         parts: dict[int, Polynomial] = {}
         for m, c in claim.objective.items():
@@ -68,15 +68,15 @@ class SosProgram:
     def optimises(self) -> bool:
         return any(self.linear.objective)
 
-    def at_level(self, value: fmpq) -> "SosProgram":
+    def at_level(self, value: fmpq) -> SosProgram:
         """The program of finding decisions whose objective is exactly this."""
         equalities = (*self.linear.equalities, add_into(dict(self.linear.objective), {(): -value}))
         return replace(self, linear=replace(self.linear, objective={}, equalities=equalities))
 
-    def without_objective(self) -> "SosProgram":
+    def without_objective(self) -> SosProgram:
         return replace(self, linear=replace(self.linear, objective={}))
 
-    def rays(self) -> "SosProgram":
+    def rays(self) -> SosProgram:
         """The program of the directions that keep every solution one, and lower the objective by 1."""
 
         def slope(p: Polynomial) -> Polynomial:

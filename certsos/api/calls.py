@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Generic, TypeVar
 
 from certsos.errors import Unfinished
 from certsos.proofs.status import Reason
@@ -13,18 +12,16 @@ from certsos.runtime.options import Options
 from certsos.runtime.supervisor import Stop, on_caller, supervise
 from certsos.warning_log import warning_log
 
-Evidence = TypeVar("Evidence")
-
 
 @dataclass(frozen=True)
-class Ending(Generic[Evidence]):
+class Ending[Evidence]:
     incumbent: Evidence | None  # None if the call ended while it was still reading
     reason: str | None
     seconds: float
     warnings: tuple[str, ...] = ()
 
 
-def limited(
+def limited[Evidence](
     start: Callable[[Options], Evidence], work: Callable[[Evidence, Budget], str | None], options: Options
 ) -> Ending[Evidence]:
     """Read the input into an incumbent with `start`, and fill it by `work`.
@@ -51,7 +48,7 @@ def limited(
     return Ending(incumbents[0] if incumbents else None, reason, time.monotonic() - started, log.messages)
 
 
-def completed(work: Callable[[], Evidence], options: Options) -> Evidence:
+def completed[Evidence](work: Callable[[], Evidence], options: Options) -> Evidence:
     """Work that is of use only when complete. It has no limit unless one is given."""
     if options.time_limit is None:
         return work()

@@ -62,7 +62,7 @@ class Certificate:
         self._proof = proof
 
     @classmethod
-    def load(cls, path: PathLike) -> "Certificate":
+    def load(cls, path: PathLike) -> Certificate:
         """Read a certificate file. This checks its form only; `verify` checks the proof."""
         return cls(file.load(checked_path(path)))
 

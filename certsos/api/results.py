@@ -1,5 +1,7 @@
 """The answers of `minimize`, `maximize`, `prove` and `check`."""
 
+from __future__ import annotations  # so that `inspect.signature` needs no name that is imported for types alone
+
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
@@ -55,7 +57,7 @@ class _Answer:
     """Why the search ended without a full answer, and what to try."""
     numerical_bound: float | None = None
     """The solver's value, which proves nothing."""
-    relaxation: "Relaxation | None" = field(default=None, compare=False)
+    relaxation: Relaxation | None = field(default=None, compare=False)
     """The relaxation that gave the certificate, or else the last that was solved."""
     seconds: float = field(default=0.0, compare=False)
     """The time of reading and searching."""

@@ -62,7 +62,7 @@ def read_earlier(problem: Problem, path: Path, options: Options) -> Earlier | No
     """None unless the file is a valid certificate for the problem. The rest is checked too, and never believed."""
     try:
         incumbent = with_proof(Incumbent(problem, options), proof := file.load(path))
-    except (InputError, Rejected):
+    except InputError, Rejected:
         return None
     stored = proof.meta.get("batch")
     stored = stored if isinstance(stored, dict) else {}

@@ -91,7 +91,7 @@ def _factor(rounded: list[list[fmpz]]) -> list[fmpz_mat] | None:
         if not (least := np.linalg.eigvalsh(q)[0]) > 2.0**FACTOR_BITS * n:
             return None
         factor = np.rint(np.linalg.cholesky(q - least / 2 * np.eye(n))).astype(np.int64)
-    except (OverflowError, np.linalg.LinAlgError):
+    except OverflowError, np.linalg.LinAlgError:
         return None
     return [fmpz_mat(factor[i : i + STRIP].tolist()) for i in range(0, n, STRIP)]
 
@@ -211,7 +211,7 @@ def _proposal(rows: list[list[fmpz]]) -> fmpz_mat | None:
             t = np.ldexp(vectors / np.sqrt(np.maximum(abs(values), 1e-15)), 28).T
         top = max(shifts)
         return fmpz_mat([[int(x) << (top - s) for x, s in zip(row, shifts)] for row in t.tolist()])
-    except (OverflowError, ValueError, np.linalg.LinAlgError):
+    except OverflowError, ValueError, np.linalg.LinAlgError:
         return None
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from flint import fmpq
 
@@ -17,7 +17,6 @@ from certsos.errors import InputError
 _RATIONAL = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 _NAME = re.compile(r"[^\W\d]\w*")
 _FACTOR = re.compile(r"([^\W\d]\w*)(?:\^([1-9][0-9]*))?")
-T = TypeVar("T")
 
 
 def _text(x: fmpq) -> str:
@@ -74,7 +73,7 @@ def fields(data: Any, place: str, required: str, optional: str = "") -> None:
             raise InputError(f"{place}: unknown key {brief(key)}")
 
 
-def each(read: Callable[[Any, str], T], data: Any, place: str) -> tuple[T, ...]:
+def each[T](read: Callable[[Any, str], T], data: Any, place: str) -> tuple[T, ...]:
     if not isinstance(data, list):
         raise InputError(f"{place}: expected a list")
     return tuple([read(item, f"{place}[{i}]") for i, item in enumerate(data)])

@@ -30,7 +30,7 @@ def check(arguments: Namespace) -> int:
 
     argument, given, output = arguments.problems[0], arguments.subject_to, arguments.output
 
-    def read() -> "Script | Problem":
+    def read() -> Script | Problem:
         source = from_bytes(pipe.read_all(), LABEL) if pipe else argument_source(argument, given)
         return (None if given else script_of(source)) or read_problem(source, given, Goal.CHECK)
 
@@ -55,13 +55,13 @@ def check(arguments: Namespace) -> int:
     return _ended(last)
 
 
-def _print_stats(tables: Sequence[Sequence["MethodStats"]]) -> None:
+def _print_stats(tables: Sequence[Sequence[MethodStats]]) -> None:
     """On standard error, since standard output has only what a solver prints."""
     for number, rows in enumerate(tables, 1):
         print(f"{CLEAR * sys.stderr.isatty()}check-sat {number}", *report.stats(rows), sep="\n", file=sys.stderr)
 
 
-def _ended(last: "Answer") -> int:
+def _ended(last: Answer) -> int:
     if last.reason:
         print(f"{CLEAR * sys.stderr.isatty()}certsos: {last.reason}", file=sys.stderr)
     return exit_status(last.status)
@@ -91,7 +91,7 @@ def _interact(pipe: Pipe, options: Options, write: Callable[[str], None], output
     count = 0
     tables: list[Sequence[MethodStats]] = []
 
-    def keep(answer: "Answer") -> None:
+    def keep(answer: Answer) -> None:
         """Any answer may be the last, so its certificate gets its number only when another follows."""
         nonlocal last, count
         if output and last is not None and save_certificate(last, _numbered(output, count)) and os.path.isfile(output):

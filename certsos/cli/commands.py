@@ -24,7 +24,7 @@ def _read(argument: str, arguments: Namespace, goal: Goal) -> Problem:
     return read_argument(argument, arguments.subject_to, goal)
 
 
-def _source(arguments: Namespace) -> "Source":
+def _source(arguments: Namespace) -> Source:
     from certsos.readers.reading import argument_source
 
     return argument_source(arguments.problem, arguments.subject_to)

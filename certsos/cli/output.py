@@ -38,7 +38,7 @@ def json_text(answer: dict[str, Any]) -> str:
     return json.dumps({**answer, "statement": answer.get("statement"), "warnings": list(warnings)})
 
 
-def save_certificate(result: "Answer", path: str | None) -> str | None:
+def save_certificate(result: Answer, path: str | None) -> str | None:
     """The certificate of a bound that falls short of the claim must not be taken for a proof of it."""
     if not (path and result.certificate) or result.status == "unknown":
         return None
@@ -46,7 +46,7 @@ def save_certificate(result: "Answer", path: str | None) -> str | None:
     return path
 
 
-def report_result(arguments: Namespace, result: "Answer") -> int:
+def report_result(arguments: Namespace, result: Answer) -> int:
     written = save_certificate(result, arguments.output)
     print_answer(arguments, {**result.as_dict(), "certificate": written}, report.result(result, arguments.output))
     return exit_status(result.status)

@@ -75,5 +75,5 @@ def standard_pipe() -> Pipe | None:
     try:
         descriptor = sys.stdin.fileno()
         return None if stat.S_ISREG(os.fstat(descriptor).st_mode) else Pipe(descriptor)
-    except (AttributeError, OSError, ValueError):
+    except AttributeError, OSError, ValueError:
         return None

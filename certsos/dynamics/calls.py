@@ -95,7 +95,7 @@ def _answer(
                 return within_limits(lambda: search(started[0], asked, Context(started[1], budget)))
         except Unproved:
             return f"{Reason.MEMORY}: a certificate was found that exceeds the checker's limits; lower the degree"
-        except (ArithmeticError, np.linalg.LinAlgError):
+        except ArithmeticError, np.linalg.LinAlgError:
             return Reason.SOLVER
 
     ending = limited(lambda relayed: (read(), relayed), work, Options.of(values))

@@ -114,7 +114,7 @@ def _depth(view: _Slice, region: Problem, window: Floats) -> Floats:
     """An equality is drawn as a thin band."""
     parts = [view.values(g, window) for g in region.inequalities]
     parts += [(size := np.abs(view.values(h, window))).max() / FINE - size for h in region.equalities]
-    depth: Floats = np.min([part / max(np.abs(part).max(), 1e-300) for part in parts], axis=0)
+    depth: Floats = np.stack([part / max(np.abs(part).max(), 1e-300) for part in parts]).min(axis=0)
     return depth
 
 

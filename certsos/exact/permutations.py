@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TypeVar
 
 from certsos.algebra.polynomial import Monomial, Polynomial
 
-T = TypeVar("T", bound=Hashable)
 Permutation = tuple[int, ...]  # variable i becomes variable permutation[i]
 Colours = list[int]
 
@@ -22,7 +20,9 @@ def permuted(p: Polynomial, permutation: Permutation) -> Polynomial:
     return {moved(monomial, permutation): c for monomial, c in p.items()}
 
 
-def orbit(start: T, generators: Sequence[Permutation], act: Callable[[T, Permutation], T], most: int = -1) -> list[T]:
+def orbit[T: Hashable](
+    start: T, generators: Sequence[Permutation], act: Callable[[T, Permutation], T], most: int = -1
+) -> list[T]:
     """Everything that the generators lead to, or a part with more than `most` members."""
     found, seen = [start], {start}
     for member in found:

@@ -1,11 +1,9 @@
 """The questions that methods answer, and that they ask each other."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from certsos.algebra.problem import Problem
 from certsos.proofs.incumbent import Incumbent
@@ -18,7 +16,6 @@ if TYPE_CHECKING:
     from certsos.reasoning.reductions.claim import Claim
     from certsos.reasoning.setting import Setting
 
-T = TypeVar("T")
 # Claims in up to so many variables are rewritten in several forms. Larger ones are left to the hierarchy as they are.
 FEW_VARIABLES = 8
 # The two methods for a minimum that take note of each other.
@@ -82,7 +79,7 @@ class LeafTask(Task[Any]):
 
         return claim_of(self.case, self.setting.goal)
 
-    def analysed(self, analysis: Callable[[LeafTask], T]) -> T:
+    def analysed[T](self, analysis: Callable[[LeafTask], T]) -> T:
         """The result of an analysis that several methods need."""
         if analysis not in self._analyses:
             self._analyses[analysis] = analysis(self)

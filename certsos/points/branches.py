@@ -68,7 +68,7 @@ class Branch:
     flat: Problem
 
     @classmethod
-    def near(cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float) -> "Branch":
+    def near(cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float) -> Branch:
         """The branch that z is nearest to. `noise` is added to the distance of each part of an `or`."""
 
         def is_nonnegative(p: Polynomial) -> bool:

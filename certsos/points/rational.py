@@ -29,7 +29,7 @@ def simple(x: float, width: float) -> fmpq:
     return simplest_between(from_float(x) - from_float(width), from_float(x) + from_float(width))
 
 
-def snapped(working: "Working", z: "Floats", digits: int) -> list[fmpq]:
+def snapped(working: Working, z: Floats, digits: int) -> list[fmpq]:
     """z to about so many digits, chosen so that the user's own coordinates are short."""
     result = []
     for i, value in enumerate(z.tolist()):

@@ -26,7 +26,7 @@ class Premise:
 
     __slots__ = ("age", "needs", "uses")
 
-    def __init__(self, uses: "frozenset[Premise] | None" = None) -> None:
+    def __init__(self, uses: frozenset[Premise] | None = None) -> None:
         self.age, self.uses = next(_ages), uses or frozenset[Premise]()
         self.needs: frozenset[Premise] = frozenset([self]) if uses is None else needs_of(uses)
 
@@ -44,7 +44,7 @@ class Fact(Premise):
 
     __slots__ = ("polynomial", "relation", "source")
 
-    def __init__(self, polynomial: Polynomial, relation: str, source: "Source | None" = None) -> None:
+    def __init__(self, polynomial: Polynomial, relation: str, source: Source | None = None) -> None:
         super().__init__(source.uses if source else None)
         self.polynomial, self.relation, self.source = polynomial, relation, source
 
@@ -143,7 +143,7 @@ class Lemma:
 
     negation: Fact
     proof: Refutation
-    equals: "Sum | None" = None
+    equals: Sum | None = None
     times: tuple[Fact, ...] = ()
 
     @property

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 class Source:
     """A relaxation that was solved."""
 
-    relaxation: "MomentRelaxation"
-    working: "Working"
+    relaxation: MomentRelaxation
+    working: Working
     solver: str
 
 
@@ -50,7 +50,7 @@ class Incumbent:
     problem: Problem
     options: Options = field(default_factory=Options)
     _proof: AnyProof | None = None
-    _curve: "Curve | None" = None
+    _curve: Curve | None = None
     _point: Attained | None = None
     _box: Attained | None = None
     # The rest proves nothing.
@@ -69,12 +69,12 @@ class Incumbent:
         return self._proof
 
     @property
-    def curve(self) -> "Curve | None":
+    def curve(self) -> Curve | None:
         """It is feasible, and the objective has no bound along it."""
         return self._curve
 
     @curve.setter
-    def curve(self, curve: "Curve | None") -> None:
+    def curve(self, curve: Curve | None) -> None:
         if curve is None:
             self._curve = None
         elif not self.follow(curve):
@@ -107,7 +107,7 @@ class Incumbent:
         if self.statistics is not None and (self.is_solved or not self.is_claim):
             count_success()
 
-    def adopt(self, other: "Incumbent") -> None:
+    def adopt(self, other: Incumbent) -> None:
         """Take the proof of another incumbent of this problem, which is preferred for its form."""
         if other.proof:
             require_statement(other.proof, self.problem)
@@ -129,7 +129,7 @@ class Incumbent:
             self._count_success()
         return new.value
 
-    def follow(self, curve: "Curve") -> bool:
+    def follow(self, curve: Curve) -> bool:
         """Whether the curve shows the objective to be unbounded. It is kept if it does."""
         if shows := is_descent(self.problem, curve):
             self._curve = curve

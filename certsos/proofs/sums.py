@@ -30,7 +30,7 @@ class Term:
     def is_positive(self) -> bool:
         return not self.basis and all(fact.is_strict for fact in self.facts)
 
-    def __mul__(self, other: "Term") -> "Term":
+    def __mul__(self, other: Term) -> Term:
         """One of the two has at most one square."""
         wide, narrow = (self, other) if len(self.basis) >= len(other.basis) else (other, self)
         basis = tuple(fast_product([p, narrow.basis[0]]) for p in wide.basis) if narrow.basis else wide.basis
@@ -57,10 +57,10 @@ class Sum:
     def facts(self) -> frozenset[Premise]:
         return frozenset([*(fact for term in self.terms for fact in term.facts), *(h for h, _ in self.multiples)])
 
-    def __add__(self, other: "Sum") -> "Sum":
+    def __add__(self, other: Sum) -> Sum:
         return Sum(self.terms + other.terms, self.multiples + other.multiples)
 
-    def __mul__(self, factor: Term) -> "Sum":
+    def __mul__(self, factor: Term) -> Sum:
         value = factor.value() if self.multiples else {}
         multiples = tuple((h, fast_product([p, value])) for h, p in self.multiples)
         return Sum(tuple(term * factor for term in self.terms), multiples)

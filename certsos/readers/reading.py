@@ -98,7 +98,7 @@ def argument_source(argument: str, constraints: Sequence[str] = ()) -> Source:
     return from_text(argument)
 
 
-def script_of(source: object) -> "Script | None":
+def script_of(source: object) -> Script | None:
     """The script with all of its questions, if the source is SMT-LIB."""
     if isinstance(source, os.PathLike | str):
         source = from_text(source) if isinstance(source, str) else _file(source)
@@ -191,7 +191,7 @@ def _standard_input() -> Source:
     try:
         # Bytes where there are any, so that a pipe is decoded as a file would be.
         data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1)
-    except (AttributeError, OSError, ValueError):
+    except AttributeError, OSError, ValueError:
         raise InputError(f"{label}: cannot read: it is closed") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{label}: larger than the limit of {MAX_FILE_BYTES:,} bytes")

@@ -51,7 +51,7 @@ class Case:
         self.given += facts
         self._waiting += sorted(facts, key=lambda fact: (degree(fact.polynomial), len(fact.polynomial)))
 
-    def extended(self, *premises: Premise) -> "Case":
+    def extended(self, *premises: Premise) -> Case:
         other = copy(self)
         for name in ("known", "active", "disjunctions", "rules", "given", "seen", "_waiting", "_changed"):
             setattr(other, name, getattr(self, name).copy())
@@ -59,7 +59,7 @@ class Case:
         other.add(*premises)
         return other
 
-    def unrestricted(self, *premises: Premise) -> "Case":
+    def unrestricted(self, *premises: Premise) -> Case:
         """A copy in which any variable may be removed."""
         other = self.extended(*premises)
         other.removable = None

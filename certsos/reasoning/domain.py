@@ -37,7 +37,7 @@ class Column:
     value: Polynomial
 
     @classmethod
-    def of(cls, evidence: Sum) -> "Column":
+    def of(cls, evidence: Sum) -> Column:
         return cls(evidence, evidence.value())
 
     @property

@@ -70,7 +70,7 @@ class Known:
         default_factory=dict
     )  # by form and the value that it avoids
 
-    def copy(self) -> "Known":
+    def copy(self) -> Known:
         return Known(dict(self.ends), dict(self.disequalities))
 
     def bound(self, variable: int, side: int) -> End | None:

@@ -36,7 +36,7 @@ class Shape:
         return variables_of(self.polynomial)
 
     @cached_property
-    def factored(self) -> "tuple[fmpq, list[tuple[Shape, int]]]":
+    def factored(self) -> tuple[fmpq, list[tuple[Shape, int]]]:
         content, factors = factors_of(self.polynomial)
         return content, [(self if q is self.polynomial else Shape(q), k) for q, k in factors]
 

@@ -93,7 +93,7 @@ class Symmetry:
         self._multiples = _orbits([move.multiples for move in moves])
 
     @classmethod
-    def of(cls, problem: Problem, structure: Structure, generators: Sequence[Permutation]) -> "Symmetry | None":
+    def of(cls, problem: Problem, structure: Structure, generators: Sequence[Permutation]) -> Symmetry | None:
         """Under those generators that keep the structure, if any does."""
         full = formulate(problem, structure)
         moves = [move for sigma in generators if (move := _move(problem, full, sigma))]

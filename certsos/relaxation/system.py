@@ -85,7 +85,7 @@ class System:
         at = ranges(self.column_starts[columns], lengths)
         np.subtract.at(residual, self.rows[at], self.values[at] * np.repeat(amounts, lengths))
 
-    def without_mirrors(self) -> "System":
+    def without_mirrors(self) -> System:
         """Without the rows of negative powers, each of which repeats another row."""
         if not (inverses := self.program.ring.inverses.keys()):
             return self
@@ -95,7 +95,7 @@ class System:
         rows = self.right[used], self.keys[used], self.table, self.monomial_of[used]
         return System(self.program, self.layout, *nonzeros, *rows)
 
-    def without(self, dead: Bools) -> "System":
+    def without(self, dead: Bools) -> System:
         """The system with the marked basis members removed, numbered consecutively over all blocks."""
         layout, squares = self.layout, []
         lost = np.add.reduceat(dead, layout.first[:-1], dtype=np.int64).tolist()

@@ -95,7 +95,7 @@ class Working:
         """A polynomial in the user's variables, in the working ones."""
         return self._moved(Substitution(self.solved)(p))
 
-    def for_objective(self, objective: Polynomial, unit: fmpq) -> "Working":
+    def for_objective(self, objective: Polynomial, unit: fmpq) -> Working:
         """The same constraints and variables, with another objective of the user's, which is divided by `unit`."""
         other = copy(self)
         other.original, other.offset, other.unit = replace(self.original, objective=objective), ZERO, unit

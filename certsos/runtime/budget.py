@@ -19,7 +19,7 @@ class OutOfTime(Exception):
 class Meter:
     """The work that a part of a search may still do. It counts against the parts around it too."""
 
-    def __init__(self, allowance: float = math.inf, parent: "Meter | None" = None) -> None:
+    def __init__(self, allowance: float = math.inf, parent: Meter | None = None) -> None:
         self.left, self.used, self.parent = allowance, 0.0, parent
 
     def add(self, work: float) -> None:
@@ -45,7 +45,7 @@ class Budget:
     meter: Meter | None = field(default=None, compare=False, repr=False)
 
     @classmethod
-    def of(cls, seconds: float) -> "Budget":
+    def of(cls, seconds: float) -> Budget:
         return cls(time.monotonic() + seconds)
 
     @property
@@ -72,15 +72,15 @@ class Budget:
         """The work that has been charged to a part since `allowing` made it."""
         return self.meter.used if self.meter else 0.0
 
-    def allowing(self, work: float) -> "Budget":
+    def allowing(self, work: float) -> Budget:
         """A part that is also spent once so much work has been charged to it."""
         return replace(self, meter=Meter(work, self.meter))
 
-    def without_deadline(self) -> "Budget":
+    def without_deadline(self) -> Budget:
         """One that ends only when this one is cancelled."""
         return replace(self, deadline=math.inf, meter=None)
 
-    def __reduce__(self) -> tuple[type["Budget"], tuple[float]]:
+    def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
         """The processes of a machine share the clock, but a cancellation does not reach another."""
         return Budget, (self.deadline,)
 

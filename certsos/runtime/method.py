@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from certsos.runtime.scheduler import Task, Work
 
-K = TypeVar("K", bound=Task[Any], contravariant=True)
-
 
 @dataclass(frozen=True)
-class Method(Generic[K]):
+class Method[K: Task[Any]]:
     """One way to answer one kind of task. The name is the one that --stats shows."""
 
     name: str
@@ -25,5 +23,5 @@ class method:
     name: str
     applies: Callable[[Any], object] = bool
 
-    def __call__(self, run: Callable[[K], Work[Any]]) -> Method[K]:
+    def __call__[K: Task[Any]](self, run: Callable[[K], Work[Any]]) -> Method[K]:
         return Method(self.name, run, self.applies)

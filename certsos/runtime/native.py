@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from certsos.runtime.budget import UNLIMITED, Budget
 
@@ -22,13 +22,12 @@ if TYPE_CHECKING:
 LONG = 1.0
 # Seconds between looks at the budget.
 POLL = 0.02
-Value = TypeVar("Value")
 
 
 @dataclass
 class _Scope:
     budget: Budget
-    idle: "list[Workers]" = field(default_factory=list)
+    idle: list[Workers] = field(default_factory=list)
 
 
 _scope: ContextVar[_Scope | None] = ContextVar("scope", default=None)
@@ -46,7 +45,9 @@ def scope(budget: Budget) -> Iterator[None]:
             workers.shutdown(cancel_futures=True)
 
 
-def stoppably(seconds: float, function: Callable[..., Value], *arguments: Any, budget: Budget = UNLIMITED) -> Value:
+def stoppably[Value](
+    seconds: float, function: Callable[..., Value], *arguments: Any, budget: Budget = UNLIMITED
+) -> Value:
     """Call a function of a module that is estimated to take so long. The arguments of a long call must pickle.
 
     Raises OutOfTime once the budget is spent or the scope's is cancelled, and MemoryError if the process dies.
@@ -75,7 +76,7 @@ def stoppably(seconds: float, function: Callable[..., Value], *arguments: Any, b
     return function(*arguments)  # no process starts here, as in an embedded interpreter
 
 
-def _awaited(call: "Future[Value]", budgets: tuple[Budget, ...]) -> "Future[Value]":
+def _awaited[Value](call: Future[Value], budgets: tuple[Budget, ...]) -> Future[Value]:
     from concurrent.futures import wait
 
     while not wait([call], POLL).done:

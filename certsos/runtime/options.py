@@ -1,5 +1,7 @@
 """The options that all commands share."""
 
+from __future__ import annotations  # so that `inspect.signature` needs no name that is imported for types alone
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -33,7 +35,7 @@ class OptionValues(TypedDict, total=False):
     solver: str
     cases: bool
     stats: bool
-    workers: "int | Executor | None"
+    workers: int | Executor | None
     progress: Callable[[str], None] | None
 
 
@@ -49,11 +51,11 @@ class Options:
     solver: str = "auto"
     progress: Callable[[str], None] | None = None
     cases: bool = True
-    workers: "int | Executor | None" = None
+    workers: int | Executor | None = None
     stats: bool = False  # whether `as_dict` has the statistics, which differ in their seconds from run to run
 
     @classmethod
-    def of(cls, values: Any) -> "Options":
+    def of(cls, values: Any) -> Options:
         known = [field.name for field in fields(cls)]
         for name in values:
             if name not in known:

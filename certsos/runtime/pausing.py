@@ -7,12 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from certsos.runtime.budget import Budget, Meter, OutOfTime
 from certsos.runtime.scheduler import Steps, count_work
 
-T = TypeVar("T")
 # A step pauses after so much work. A pause costs microseconds.
 QUANTUM = 0.02
 
@@ -37,7 +36,7 @@ class _PausingMeter(Meter):
         return work
 
 
-def pausable(start: Callable[[Budget], Steps[T]], budget: Budget, may_pause: Callable[[], bool]) -> Steps[T]:
+def pausable[T](start: Callable[[Budget], Steps[T]], budget: Budget, may_pause: Callable[[], bool]) -> Steps[T]:
     """The steps of `start`, with pauses within them. If this is closed in a pause, that step finds its budget spent."""
     from greenlet import getcurrent, greenlet
 

@@ -11,15 +11,14 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, cast
 
 from certsos.errors import TooLarge
 from certsos.runtime.budget import Budget, OutOfTime
 from certsos.runtime.statistics import Counts, counts_of
 
-T = TypeVar("T")
-Work = Generator["float | Task[Any]", None, T]
-Steps = Generator[float, None, T]  # work that needs no other method
+type Work[T] = Generator[float | Task[Any], None, T]
+type Steps[T] = Generator[float, None, T]  # work that needs no other method
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Boost:
 
 
 @dataclass(frozen=True)
-class Job(Generic[T]):
+class Job[T]:
     work: Work[T]
     share: float = 1.0
     delay: float = 0.0  # it waits as if it had done so much more work. A negative one is a head start
@@ -43,7 +42,7 @@ class Job(Generic[T]):
 
 
 @dataclass(eq=False)
-class Task(Generic[T]):
+class Task[T]:
     """A question for several jobs at once. The strategy chooses them by its `kind`."""
 
     kind: ClassVar[str] = ""
@@ -62,7 +61,7 @@ class Task(Generic[T]):
 
 
 @dataclass(eq=False)
-class _Alternatives(Task[T]):
+class _Alternatives[T](Task[T]):
     jobs: Sequence[Job[T | None]]
     until: Callable[[], object] | None = None
 
@@ -73,22 +72,22 @@ class _Alternatives(Task[T]):
 Strategy = Callable[[Task[Any]], Iterable[Job[Any]]]
 
 
-def solved(task: Task[T]) -> Work[T | None]:
+def solved[T](task: Task[T]) -> Work[T | None]:
     """The answer of whichever of the strategy's methods has one first."""
     yield task
     return task.answer
 
 
-def first(*jobs: Job[T | None], until: Callable[[], object] | None = None) -> Work[T | None]:
+def first[T](*jobs: Job[T | None], until: Callable[[], object] | None = None) -> Work[T | None]:
     """The result of whichever job has one first. They are all given up once `until` says so."""
     return solved(_Alternatives(jobs, until))
 
 
-def limited(work: Work[T | None], limit: float) -> Work[T | None]:
+def limited[T](work: Work[T | None], limit: float) -> Work[T | None]:
     return first(Job(work, limit=limit))
 
 
-def boosted(work: Work[T | None], factor: float) -> Work[T | None]:
+def boosted[T](work: Work[T | None], factor: float) -> Work[T | None]:
     return first(Job(work, boost=Boost(factor)))
 
 
@@ -97,7 +96,7 @@ def pause(work: float) -> Work[object]:
     return first(Job((step for step in list[float]()), delay=work))
 
 
-def drain(steps: Steps[T]) -> T:
+def drain[T](steps: Steps[T]) -> T:
     """The result of work that needs no other method, and has nothing beside it."""
     while True:
         try:
@@ -109,7 +108,7 @@ def drain(steps: Steps[T]) -> T:
 class _Node:
     """A job that has begun, and the jobs of the task that it waits for."""
 
-    def __init__(self, job: Job[Any], parent: "_Node | None") -> None:
+    def __init__(self, job: Job[Any], parent: _Node | None) -> None:
         self.job, self.parent = job, parent
         self.counts: Counts | None = counts_of(job.name) if job.name else parent.counts if parent else None
         self.method: _Node | None = self if job.name else parent.method if parent else None
@@ -155,7 +154,7 @@ class _Node:
         finally:
             self.call(self.job.work.close)
 
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+    def call[T](self, function: Callable[..., T], *arguments: Any) -> T:
         """Run some of the job's code, on its account."""
         token, self.resumed = _current.set(self), time.perf_counter()
         try:
@@ -176,7 +175,7 @@ class _Node:
 _current: ContextVar[_Node | None] = ContextVar("job", default=None)
 
 
-def run(work: Work[T], budget: Budget, strategy: Strategy | None = None) -> T:
+def run[T](work: Work[T], budget: Budget, strategy: Strategy | None = None) -> T:
     """Do the work and its tasks. Once the budget is spent, each of its tasks ends at once."""
     root = _Node(Job(work), None)
     try:

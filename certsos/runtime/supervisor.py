@@ -13,7 +13,6 @@ from contextvars import ContextVar, copy_context
 from enum import Enum, auto
 from itertools import chain, islice
 from queue import Empty, SimpleQueue
-from typing import TypeVar
 
 from certsos.errors import InputWarning
 from certsos.runtime.budget import Budget, OutOfTime
@@ -29,7 +28,6 @@ AFTER_INTERRUPT = 2.0
 SLICE = 0.1
 _BATCH = 2000
 _NAME = "certsos-worker"
-T = TypeVar("T")
 
 
 class Stop(Enum):
@@ -41,7 +39,7 @@ class _Abandoned(BaseException):
     """Ends work that nobody waits for. It is no Exception, so that nothing on the way catches it."""
 
 
-_worker: ContextVar["_Worker | None"] = ContextVar("worker", default=None)
+_worker: ContextVar[_Worker | None] = ContextVar("worker", default=None)
 
 
 class _Worker(threading.Thread):
@@ -92,7 +90,7 @@ def checkpoint() -> None:
         raise _Abandoned
 
 
-def with_checkpoints(items: Iterable[T]) -> Iterator[T]:
+def with_checkpoints[T](items: Iterable[T]) -> Iterator[T]:
     """The items, with a checkpoint after every few thousand."""
 
     def batches() -> Iterator[list[T]]:

@@ -13,11 +13,10 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from certsos.errors import InputError
 
-T = TypeVar("T")
 # Ctrl-C reaches every process of the terminal, and it is for the parent to act on.
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
@@ -55,7 +54,7 @@ class Workers(Executor):
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._killed = threading.Lock(), False
 
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+    def submit[T](self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return self._threads.submit(self._call, (fn, args, kwargs))
 
     def _process(self) -> subprocess.Popen[bytes]:
@@ -82,7 +81,7 @@ class Workers(Executor):
             process.stdin.write(message)
             process.stdin.flush()
             succeeded, answer = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except OSError, EOFError, pickle.UnpicklingError:
             _end(process)
             code = process.returncode
             how = f"signal {-code}" if code < 0 else f"exit status {code}"

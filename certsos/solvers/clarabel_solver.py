@@ -38,7 +38,7 @@ def solve(sdp: SDP, settings: Settings) -> Solution:
         solver = clarabel.DefaultSolver(sparse.csc_matrix((m, m)), sdp.b, matrix, right, cones, options)
         solver.set_termination_callback(lambda _: settings.budget.spent)
         found = solver.solve()
-    except (KeyboardInterrupt, SystemExit):
+    except KeyboardInterrupt, SystemExit:
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         return Solution(Outcome.FAILED, NAME, message=str(error))

@@ -84,7 +84,7 @@ def solve(sdp: SDP, settings: Settings, name: str) -> Solution:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             problem.solve(solver=name, **options_for(name, settings.budget.left))
-    except (KeyboardInterrupt, SystemExit):
+    except KeyboardInterrupt, SystemExit:
         raise
     except BaseException as error:  # whatever another's solver raises, a panic in Rust included
         return Solution(Outcome.FAILED, name, message=str(error))

@@ -63,13 +63,13 @@ class Vectors(NamedTuple):
     values: Floats
 
     @classmethod
-    def of(cls, table: Floats, negligible: float = 0.0) -> "Vectors":
+    def of(cls, table: Floats, negligible: float = 0.0) -> Vectors:
         """The rows of a dense table."""
         owners, indices = np.nonzero(~(np.abs(table) <= negligible))
         return cls(np.searchsorted(owners, np.arange(len(table) + 1)), indices, table[owners, indices])
 
     @classmethod
-    def zero(cls, count: int) -> "Vectors":
+    def zero(cls, count: int) -> Vectors:
         return cls(np.zeros(count + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
 
 

@@ -85,7 +85,7 @@ class SDP:
         z[self.layout.diagonal] *= 2
         return z
 
-    def judge(self, outcome: "Outcome", solver: str, iterate: "Iterate", y: Floats) -> "Solution":
+    def judge(self, outcome: Outcome, solver: str, iterate: Iterate, y: Floats) -> Solution:
         """Another solver's answer, with its values and error as we measure them."""
         primal, dual = float(self.c @ iterate.u), float(self.b @ y)
         residual = np.abs(self.b - self.A @ iterate.x - self.B @ iterate.u).max(initial=0)
@@ -141,7 +141,7 @@ class Settings:
     def gap(self, value: float) -> float:
         return max(self.absolute_gap, self.relative_gap * min(abs(value), abs(value + self.offset)))
 
-    def portable(self) -> "Settings":
+    def portable(self) -> Settings:
         """For another process, which cannot call back."""
         return replace(self, report=None, guess=None)
 

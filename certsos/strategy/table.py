@@ -3,16 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from certsos.runtime.method import Method
 from certsos.runtime.scheduler import Boost, Job, Task, Work
 
-K = TypeVar("K", bound=Task[Any], contravariant=True)
-
 
 @dataclass(frozen=True)
-class Row(Generic[K]):
+class Row[K: Task[Any]]:
     """The first row of a method whose condition holds is the one that counts. `Job` explains the numbers."""
 
     method: Method[K]
@@ -33,7 +31,7 @@ class Row(Generic[K]):
 
 
 @dataclass(frozen=True)
-class Table(Generic[K]):
+class Table[K: Task[Any]]:
     """The first table of a task's kind whose condition holds is the one that counts. Ties go to the earlier row."""
 
     kind: str

@@ -76,3 +76,9 @@ def test_json_keys(tmp_path, monkeypatch, capsys):
     for line in COMMANDS:
         assert main([*line.split(), "--json"]) == 0
         assert keys(json.loads(capsys.readouterr().out)) == RECORD["json"][line.split()[0]]
+
+
+def test_every_public_class_and_function_has_a_signature():
+    values = [getattr(certsos, name) for name in certsos.__all__]
+    plain = [value for value in values if inspect.isfunction(value) or dataclasses.is_dataclass(value)]
+    assert len(plain) > 10 and all(isinstance(inspect.signature(value), inspect.Signature) for value in plain)

@@ -32,7 +32,7 @@ class Witness:
     equations: tuple[Polynomial, ...] = field(default=(), hash=False)
 
     @classmethod
-    def at(cls, point: Sequence[fmpq]) -> "Witness":
+    def at(cls, point: Sequence[fmpq]) -> Witness:
         return cls(tuple((x, x) for x in point))
 
     @property

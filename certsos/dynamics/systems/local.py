@@ -60,14 +60,14 @@ class Local:
     @classmethod
     def balanced(
         cls, system: System, signs: Orientation, centre: Sequence[fmpq], others: Iterable[Polynomial] = ()
-    ) -> "Local":
+    ) -> Local:
         """With the units in which the coefficients are most alike."""
         plain = cls(system, signs, centre, [ONE] * len(centre))
         exponents = balanced([plain.below, *map(plain.forward, others)], range(plain.size), plain.rates)
         return plain.zoomed([power_of_two(round(e)) for e in exponents.values()])
 
     @cached_property
-    def upright(self) -> "Local":
+    def upright(self) -> Local:
         """Without the shape."""
         return self if self.shape is None else Local(self.system, self.signs, self.centre, self.units)
 
@@ -77,7 +77,7 @@ class Local:
         units = fmpq_mat([[u * (i == j) for j in range(self.size)] for i, u in enumerate(self.units)])
         return units if self.shape is None else units * self.shape
 
-    def sheared(self, lower: Floats, is_free: bool) -> "Local":
+    def sheared(self, lower: Floats, is_free: bool) -> Local:
         """With about this triangular matrix times the new z for the old. Unless it is free, the axes stay apart."""
         wanted = floats(self.matrix.entries()).reshape(lower.shape) @ lower
         exponents = np.rint(np.log2(np.diag(wanted)))
@@ -90,10 +90,10 @@ class Local:
         is_upright = np.count_nonzero(integral) == self.size
         return Local(self.system, self.signs, self.centre, units, None if is_upright else shape)
 
-    def zoomed(self, factors: Sequence[fmpq]) -> "Local":
+    def zoomed(self, factors: Sequence[fmpq]) -> Local:
         return Local(self.system, self.signs, self.centre, [u * f for u, f in zip(self.units, factors)])
 
-    def fitted(self, low: Floats, high: Floats, movable: Iterable[int]) -> "Local":
+    def fitted(self, low: Floats, high: Floats, movable: Iterable[int]) -> Local:
         """With this box about [-1, 1] in each coordinate. One without width keeps its unit."""
         centre, units, may_move = list(self.centre), list(self.units), set(movable)
         for i, (a, b) in enumerate(zip(low.tolist(), high.tolist())):

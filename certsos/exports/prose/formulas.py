@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from math import prod
-from typing import TypeVar
 
 from flint import fmpq
 
@@ -19,7 +18,6 @@ from certsos.exports.squares import content
 
 # A weight, and the texts of its factors.
 Summand = tuple[fmpq, tuple[str, ...]]
-Key = TypeVar("Key", bound=Hashable)
 # Beyond so many terms no form is short enough to be read, and none is looked for.
 MOST_TERMS = 400
 # A sum sign must save so many characters, since a reader takes in a + b + c more quickly.
@@ -208,7 +206,7 @@ class Formulas:
         weight, factors = enclose([(weight / c, factors) for weight, factors in summands])
         return self._best([[(c * weight, factors)], [enclose(summands)]])[0]
 
-    def _over_groups(
+    def _over_groups[Key: Hashable](
         self,
         terms: dict[Key, fmpq],
         move: Callable[[Key, Permutation], tuple[Key, fmpq]],
@@ -238,7 +236,7 @@ def _letters(product: Product) -> list[list[Monomial]]:
     return [[m for m, _ in p] for p in (*product.roots, *product.facts, *product.free)] + [[product.monomial]]
 
 
-def _orbits(
+def _orbits[Key: Hashable](
     terms: dict[Key, fmpq],
     group: Sequence[Permutation],
     move: Callable[[Key, Permutation], tuple[Key, fmpq]],

@@ -15,7 +15,7 @@ from certsos.certificate.steps import CaseProof, Either, Identity, Mean, Round, 
 @dataclass(eq=False)
 class Fact:
     formula: Atom | Or
-    uses: list["Node"] = field(default_factory=list)  # in order, and once for each time that it is named
+    uses: list[Node] = field(default_factory=list)  # in order, and once for each time that it is named
 
     @property
     def atom(self) -> Atom:
@@ -26,7 +26,7 @@ class Fact:
     def polynomial(self) -> Polynomial:
         return self.atom.polynomial
 
-    def uses_in(self, node: "Node") -> list["Node"]:
+    def uses_in(self, node: Node) -> list[Node]:
         """At that node and below it."""
         start, end = (bisect_left(self.uses, k, key=lambda use: use.number) for k in (node.number, node.end))
         return self.uses[start:end]
@@ -38,7 +38,7 @@ class Node:
     step: Step
     facts: dict[int, Fact]  # those that the step names
     cases: list[list[Fact]]
-    children: list["Node"] = field(default_factory=list)
+    children: list[Node] = field(default_factory=list)
     end: int = 0  # the number of the first step that is not below it
 
 

@@ -24,7 +24,7 @@ class Totals:
     lift_shares: float = 0.0
     lift_work: float = 0.0
 
-    def plus(self, other: "Totals", sign: int = 1) -> "Totals":
+    def plus(self, other: Totals, sign: int = 1) -> Totals:
         return Totals(*(a + sign * b for a, b in zip(astuple(self), astuple(other))))
 
 

@@ -37,8 +37,8 @@ class Node:
     depth: int = 0
     floor: Bound | None = None  # a lower bound on the objective
     conflict: Conflict | None = None
-    fork: "Choice | tuple[Bound, Bound] | None" = None
-    children: Sequence["Node"] = ()
+    fork: Choice | tuple[Bound, Bound] | None = None
+    children: Sequence[Node] = ()
     solution: Solution | None = None
     points: Floats | None = None
     basis: Basis = None
@@ -55,7 +55,7 @@ class Node:
         is_solved = solution and solution.goal and solution.x is not None and not self.conflict
         return solution.value if solution and is_solved else self.value
 
-    def child(self, choices: tuple[Choice, ...]) -> "Node":
+    def child(self, choices: tuple[Choice, ...]) -> Node:
         return Node(
             self.box.copy(),
             choices,

@@ -159,9 +159,7 @@ class _SubtreeTask:
     future: Future[tuple[bytes, Witness | None, _History]]
 
 
-def parallel_steps(
-    search: ProblemTree, workers: int | Executor, is_urgent: Callable[[], bool]
-) -> Generator[None, None, None]:
+def parallel_steps(search: ProblemTree, workers: int | Executor, is_urgent: Callable[[], bool]) -> Generator[None]:
     """Split nodes until none is open. Waiting for a worker takes no step, unless the deadline makes one urgent."""
     tree, incumbent, width = search.tree, search.incumbent, width_of(workers)
     while tree.relaxer.effort < SERIAL_WORK:

@@ -27,7 +27,7 @@ FEW_TERMS = 12
 class Case:
     premises: Sequence[Premise]
     bounds: tuple[Bound, ...]
-    choices: tuple["Choice", ...] = ()
+    choices: tuple[Choice, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

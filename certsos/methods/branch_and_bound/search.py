@@ -146,7 +146,7 @@ class Tree:
     def push(self, node: Node) -> None:
         heapq.heappush(self._heap, (node.value, next(self._counter), node))
 
-    def steps(self) -> Generator[None, None, None]:
+    def steps(self) -> Generator[None]:
         """Split nodes until none is open."""
         while self.step():
             yield
@@ -159,7 +159,7 @@ class Tree:
             return False
         try:
             self._split(node)
-        except (OverflowError, ZeroDivisionError):  # the box is beyond floating point
+        except OverflowError, ZeroDivisionError:  # the box is beyond floating point
             node.fork, node.children = None, ()
             self.stuck.append(node)
         except BaseException:

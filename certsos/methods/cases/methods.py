@@ -48,7 +48,7 @@ def bisection(task: ProblemTask) -> Work[None]:
 
 
 @method("lemma")
-def lemma(task: "CaseTask") -> Work[object]:
+def lemma(task: CaseTask) -> Work[object]:
     from certsos.methods.cases.leaves import refutation
 
     return refutation(task.case, task.setting)
@@ -61,7 +61,7 @@ def exact_reasoning(task: LeafTask) -> Work[object]:
     return deepen(task.case)
 
 
-def _forms(task: LeafTask) -> "list[tuple[Case, Claim]]":
+def _forms(task: LeafTask) -> list[tuple[Case, Claim]]:
     from certsos.methods.cases.leaves import forms_of
 
     return task.analysed(forms_of)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 MAX_ISOLATED = 4
 
 
-def _analysis(task: LeafTask) -> "Roots | None":
+def _analysis(task: LeafTask) -> Roots | None:
     if not task.setting.problem.definitions:
         return None
     from certsos.methods.radicals.analysis import analyse
@@ -23,13 +23,13 @@ def _analysis(task: LeafTask) -> "Roots | None":
     return task.analysed(analyse)
 
 
-def _roots(task: LeafTask) -> "Roots":
+def _roots(task: LeafTask) -> Roots:
     roots = _analysis(task)
     assert roots
     return roots
 
 
-def has_roots(condition: "Callable[[Roots], object]") -> Callable[[LeafTask], object]:
+def has_roots(condition: Callable[[Roots], object]) -> Callable[[LeafTask], object]:
     """Whether a leaf has roots that meet the condition, and that no substitution removes."""
     return lambda task: (roots := _analysis(task)) and not roots.substituted and condition(roots)
 
@@ -66,28 +66,28 @@ def sum_of_quotients(task: LeafTask) -> Work[object]:
 
 
 @method("Hölder's inequality", lambda task: not task.is_nested)
-def hoelder(task: "SumTask") -> Work[object]:
+def hoelder(task: SumTask) -> Work[object]:
     from certsos.methods.radicals.sums.hoelder import by_hoelder
 
     return by_hoelder(task.prover, task.claim)
 
 
 @method("bound on each term")
-def term_bounds(task: "SumTask") -> Work[object]:
+def term_bounds(task: SumTask) -> Work[object]:
     from certsos.methods.radicals.sums.bounding import by_bounds
 
     return by_bounds(task.prover, task.claim, task.plans)
 
 
 @method("bound on each term by least variable", lambda task: not task.is_nested and 0 < len(task.fixed) <= 2)
-def least_variable(task: "SumTask") -> Work[object]:
+def least_variable(task: SumTask) -> Work[object]:
     from certsos.methods.radicals.sums.search import by_parts
 
     return (yield from by_parts(task.prover, task.claim, task.fixed))
 
 
 @method("squaring both sums", lambda task: not (task.is_nested or task.fixed))
-def squaring(task: "SumTask") -> Work[object]:
+def squaring(task: SumTask) -> Work[object]:
     from certsos.methods.radicals.sums.search import by_squares
 
     return by_squares(task.prover, task.claim)

@@ -29,7 +29,7 @@ class Piece:
     basis: tuple[Form, ...]
     gram: tuple[tuple[fmpq, ...], ...] = ((ONE,),)  # the lower triangle
 
-    def scaled(self, factor: fmpq) -> "Piece":
+    def scaled(self, factor: fmpq) -> Piece:
         return replace(self, gram=tuple(tuple(factor * x for x in row) for row in self.gram))
 
     def value(self, setting: Setting) -> Form:
@@ -53,7 +53,7 @@ class Piece:
             found.setdefault((*own, *key), k)
         return list(found.values())
 
-    def image(self, setting: Setting, k: int) -> "Piece":
+    def image(self, setting: Setting, k: int) -> Piece:
         facts = tuple(sorted(setting.on_signed[k][j] for j in self.facts))
         return replace(self, facts=facts, basis=tuple(renamed(p, setting.group[k]) for p in self.basis))
 
@@ -65,7 +65,7 @@ class Multiple:
     equality: int
     factor: Form
 
-    def scaled(self, factor: fmpq) -> "Multiple":
+    def scaled(self, factor: fmpq) -> Multiple:
         return Multiple(self.equality, self.factor * factor)
 
     def value(self, setting: Setting) -> Form:

@@ -47,7 +47,7 @@ class Setting:
     equalities: tuple[Given, ...] = ()
 
     @classmethod
-    def of(cls, f: Polynomial, facts: Sequence[Fact]) -> "Setting":
+    def of(cls, f: Polynomial, facts: Sequence[Fact]) -> Setting:
         polynomials = [f, *(fact.polynomial for fact in facts)]
         has_one = any(len(set(map(len, p))) > 1 for p in polynomials)
         variables = (*[None] * has_one, *variables_of(m for p in polynomials for m in p))

@@ -61,7 +61,7 @@ class Program:
         columns: Sequence[Column] = (),
         bases: Sequence[tuple[Monomial, ...]] = (),
         is_bound: bool = False,
-    ) -> "Program | None":
+    ) -> Program | None:
         """With the circuits that seem possible. None if a term can be neither cancelled nor covered."""
         program = cls(domain, target, tuple(columns), tuple(bases), is_bound, {})
         outers = [m for m, signs in program.signs.items() if 1 in signs and domain.is_nonnegative(m)]
@@ -73,13 +73,13 @@ class Program:
                 raise TooLarge(f"the circuits would have more than {MAX_PAIRS:,} outer terms; try --sparsity auto")
         return program._pruned()
 
-    def chained(self, budget: Budget) -> "Program":
+    def chained(self, budget: Budget) -> Program:
         """In which the inner term of one circuit can be an outer term of another."""
         outers = list(filter(self.domain.is_nonnegative, self.signs))
         covers = {inner: cover for one in candidates(self.covers, outers, budget) for inner, cover in one.items()}
         return replace(self, covers=covers)
 
-    def narrowed(self, budget: Budget) -> "Program | None":
+    def narrowed(self, budget: Budget) -> Program | None:
         """With just the circuits that are possible."""
         return replace(self, covers=on_faces(self.covers, budget))._pruned()
 
@@ -108,7 +108,7 @@ class Program:
     def pairs(self) -> list[Pair]:
         return pairs_of(self.covers)
 
-    def _pruned(self) -> "Program | None":
+    def _pruned(self) -> Program | None:
         """Without the columns that bring a term which nothing can make up for."""
         program = self
         while True:

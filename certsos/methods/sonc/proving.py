@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import TypeVar
 
 from certsos.algebra.polynomial import constant, degree, scale
 from certsos.algebra.rational import ONE
@@ -22,7 +21,6 @@ from certsos.runtime.budget import Budget, OutOfTime
 from certsos.runtime.pausing import pausable
 from certsos.runtime.scheduler import Boost, Job, Steps, Work, first, pause
 
-T = TypeVar("T")
 # Work units to set up a program, for each term.
 TERM_WORK = 1e-4
 # Where SOS is likely to succeed, SONC has a small share after its first work, and its proof is delayed by so much work.
@@ -30,7 +28,7 @@ LATER_SHARE, DELAY_WORK = Boost(1 / 20, start=0.4), 4.0
 META = {"relaxation": "sage", "solver": "clarabel"}
 
 
-def _in_turns(start: Callable[[Budget], Steps[T | None]], budget: Budget) -> Steps[T | None]:
+def _in_turns[T](start: Callable[[Budget], Steps[T | None]], budget: Budget) -> Steps[T | None]:
     """Other methods keep their turns during a linear program that takes longer than its estimate."""
 
     def steps(own: Budget) -> Steps[T | None]:
@@ -71,7 +69,7 @@ def by_circuits(case: Case, claim: Claim, setting: Setting) -> Work[Refutation |
                 found = yield from _in_turns(
                     partial(finding.proof, program, is_strict=not candidate.negation.is_strict), budget
                 )
-            except (StopIteration, TooLarge):
+            except StopIteration, TooLarge:
                 del queues[candidate]
                 continue
             if found and (proof := (yield from closed(case, candidate.negation, (multiplier, found.sum), setting))):

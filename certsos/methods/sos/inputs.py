@@ -32,7 +32,7 @@ class SearchInputs:
     @classmethod
     def of(
         cls, incumbent: Incumbent, budget: Budget, starts: Iterable[Sequence[fmpq]] = (), points: Points | None = None
-    ) -> "SearchInputs":
+    ) -> SearchInputs:
         """With the `points` of an earlier search of the same problem, its scaling is kept too."""
         problem, options = incumbent.problem, incumbent.options
         solver = check_name(options.solver)

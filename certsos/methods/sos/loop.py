@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from flint import fmpq
@@ -27,7 +26,6 @@ LEAST_GAP, LEAST_ABSOLUTE = 1e-30, 1e-100
 FINE_GAP = 1e-6
 
 LIMITS = (TooLarge, MemoryError, OutOfTime)
-Step = TypeVar("Step")
 
 
 def reason_for(error: TooLarge | MemoryError | OutOfTime) -> str:
@@ -49,7 +47,7 @@ def within_limits(stage: Callable[[], str | None]) -> str | None:
         return reason_for(error)
 
 
-def attempt_in_turn(
+def attempt_in_turn[Step](
     steps: Iterable[tuple[float, Step]],
     attempt: Callable[[Step], str | None],
     finished: Callable[[], bool],

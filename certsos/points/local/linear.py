@@ -34,7 +34,7 @@ def sequential_linear(
         expected = penalty * violation - lp.value
         if expected < 1e-12 * (penalty + abs(values[0])) or radius < 1e-4:
             if violation < 1e-9 or penalty >= most or (radius < 1e-4 and violation < 1e-4):
-                return x, radius >= 1e-4 and violation < 1e-9
+                return x, bool(radius >= 1e-4 and violation < 1e-9)
             penalty, radius = 30 * penalty, max(radius, 0.05)
             continue
         after = evaluator.values(moved := np.clip(x + step * units, low, high)) / scales

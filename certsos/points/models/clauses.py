@@ -18,7 +18,7 @@ class Clause:
     terms: int
 
     @classmethod
-    def of(cls, formula: Atom | Or) -> "Clause":
+    def of(cls, formula: Atom | Or) -> Clause:
         monomials = [m for atom in atoms([formula]) for m in atom.polynomial]
         return cls(formula, frozenset(i for m in monomials for i in m), len(monomials))
 

@@ -16,7 +16,7 @@ __all__ = ["Curve", "curve_text", "find_curve", "find_descent", "is_descent", "p
 PRESOLVE_WORK, THOROUGH_WORK = 0.004, 0.1
 
 
-def find_descent(points: "Points", thorough: bool) -> Curve | None:
+def find_descent(points: Points, thorough: bool) -> Curve | None:
     """A curve for the polynomial problem of a pool of points."""
     from certsos.points.unbounded.rays import simple_descent
 

@@ -38,12 +38,12 @@ class Cleared:
     below: Powers = field(default_factory=Counter)
     multipliers: dict[int, Polynomial] = field(default_factory=dict)
 
-    def times(self, p: Polynomial, below: Powers) -> "Cleared":
+    def times(self, p: Polynomial, below: Powers) -> Cleared:
         """Both sides multiplied by p, where `below` is the new denominator."""
         multipliers = {k: fast_product([m, p]) for k, m in self.multipliers.items()}
         return Cleared(fast_product([self.above, p]), below, multipliers)
 
-    def over(self, below: Powers) -> "Cleared":
+    def over(self, below: Powers) -> Cleared:
         """The same value, over a multiple of its denominator."""
         return self if below == self.below else self.times(expanded(below - self.below), below)
 

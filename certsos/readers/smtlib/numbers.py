@@ -26,7 +26,7 @@ class Number:
     is_integer: bool
 
     @classmethod
-    def of(cls, p: Polynomial, is_integer: bool) -> "Number":
+    def of(cls, p: Polynomial, is_integer: bool) -> Number:
         return cls(((TRUE, p),), is_integer)
 
     @property

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from certsos.readers.source import Source
 
 MAX_NESTING = 200_000  # generated scripts bind each subterm in a `let` of its own
-T = TypeVar("T")
 # A computation that yields each smaller one it needs, and is sent that one's result.
-Task = Generator[Any, Any, T]
+type Task[T] = Generator[Any, Any, T]
 
 _START = re.compile(
     r"(?:\s|;.*+)*+\(\s*+(?:set-(?:logic|info|option)\s|(?:declare|define)-[a-z-]++\s|get-(?:info|option)\s"
@@ -41,7 +40,7 @@ class Word:
 
 @dataclass(slots=True, eq=False)
 class Group:
-    items: list["Word | Group"]
+    items: list[Word | Group]
     start: int
     end: int
 
@@ -86,7 +85,7 @@ def symbol(expression: Expression) -> str | None:
     return expression.text if isinstance(expression, Word) and expression.kind in ("symbol", "quoted") else None
 
 
-def run(task: Task[T]) -> T:
+def run[T](task: Task[T]) -> T:
     stack, result = [task], None
     while True:
         try:

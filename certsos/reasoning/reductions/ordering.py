@@ -36,7 +36,7 @@ class Cone:
     facets: tuple[Fact, ...]
     facts: tuple[tuple[Fact, Polynomial], ...]  # the negated claim is the first
 
-    def where(self, above: Fact, i: int, j: int) -> "Cone":
+    def where(self, above: Fact, i: int, j: int) -> Cone:
         """The part in which coordinate i is at least coordinate j."""
         images = composed([p for _, p in self.facts], {i: add(variable(i), variable(j))})
         facets = (*self.facets[:i], above, *self.facets[i + 1 :])

@@ -31,7 +31,7 @@ class Rule:
     unit: Fact | None = None
 
     @classmethod
-    def of(cls, equality: Fact, v: int, unit: Fact | None = None) -> "Rule":
+    def of(cls, equality: Fact, v: int, unit: Fact | None = None) -> Rule:
         """`unit` says that a constant multiple of c is positive, or not zero."""
         parts = by_powers(equality.polynomial, v)
         c = parts[max(parts)]

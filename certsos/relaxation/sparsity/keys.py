@@ -26,13 +26,13 @@ class Coded:
     added: Words
     toggled: Words
 
-    def __getitem__(self, index: Any) -> "Coded":
+    def __getitem__(self, index: Any) -> Coded:
         return Coded(self.added[index], self.toggled[index])
 
-    def __mul__(self, other: "Coded") -> "Coded":
+    def __mul__(self, other: Coded) -> Coded:
         return Coded(self.added + other.added, self.toggled ^ other.toggled)
 
-    def __truediv__(self, other: "Coded") -> "Coded":
+    def __truediv__(self, other: Coded) -> Coded:
         """The quotient. Where there is none, the result is the key of no monomial."""
         return Coded(self.added - other.added, self.toggled ^ other.toggled)
 
@@ -75,11 +75,11 @@ class Ring:
         """Keys of the exponents modulo 2: zero for a square, and combined by exclusive or."""
         return self._fold(monomials, (self._words, np.bitwise_xor, np.bitwise_xor))[0]
 
-    def enlarged(self) -> "Ring":
+    def enlarged(self) -> Ring:
         """With one more variable. The old monomials keep their keys."""
         return Ring(self.size + 1, self.binary, self.inverses)
 
-    def renamed(self, permutation: Sequence[int]) -> "Ring":
+    def renamed(self, permutation: Sequence[int]) -> Ring:
         """In which a monomial has the code that its image has here."""
         other, places = copy(self), list(permutation)
         other._words, other._added, other._toggled = self._words[places], self._added[places], self._toggled[places]

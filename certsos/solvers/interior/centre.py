@@ -123,10 +123,10 @@ def centre(effects: Sequence[Floats]) -> Steps[Centre]:
     for _ in path.iterations(STEPS):
         yield 3e-4 * (1 + len(stacks.shapes)) + work
         if np.abs(path.residual).max(initial=0) < 1e-9:
-            margin, x, z = 1 - identity @ path.x / n, path.x, path.z
+            margin, x, z = float(1 - identity @ path.x / n), path.x, path.z
         elif margin > -np.inf:  # rounding errors have taken over
             break
-        ceiling = 1 - b @ path.y / n
+        ceiling = float(1 - b @ path.y / n)
         if ceiling < -NOISE or margin > max(0.7 * ceiling, CLEAR) or path.point.complementarity < 1e-13 * n:
             break
     return Centre(stacks.blocks(x + max(margin, -1) * identity), stacks.blocks(z), margin, ceiling)

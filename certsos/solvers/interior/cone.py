@@ -6,14 +6,12 @@ Lists hold one stack of equal-sized blocks each.
 """
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from certsos.arrays import Floats
 
 Stacks = list[Floats]
-T = TypeVar("T")
 # Products of X and Z within this factor of their target count as central.
 BAND = 5.0
 # The eigenvalues of a stack with fewer entries are found in about the time that a thread takes to start.
@@ -38,7 +36,7 @@ class ScaledPoint:
         self.complementarity = inner(spectra, spectra)
         self.mu = self.complementarity / max(1, sum(values.size for values in spectra))
 
-    def _in_parts(self, decompose: Callable[[Floats], T], stack: Floats) -> list[T]:
+    def _in_parts[T](self, decompose: Callable[[Floats], T], stack: Floats) -> list[T]:
         """A long stack is shared among the threads."""
         if min(self.threads, len(stack)) == 1 or stack.size < THREADED_ENTRIES:
             return [decompose(stack)]
@@ -97,7 +95,7 @@ class ScaledPoint:
         fraction = 0.9 + 0.08 * min(1.0, primal, dual)
         return min(1.0, fraction * primal), min(1.0, fraction * dual)
 
-    def advance(self, dx: Stacks, dz: Stacks, primal: float, dual: float) -> tuple["ScaledPoint", Stacks]:
+    def advance(self, dx: Stacks, dz: Stacks, primal: float, dual: float) -> tuple[ScaledPoint, Stacks]:
         """The point after a step, and the factors by which each R is to be multiplied."""
         spectra, factors = [], []
         for matrix, x, z in zip(self.matrices, dx, dz):

@@ -3,18 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 import numpy as np
 
 from certsos.arrays import Floats, Ints
 
-F = TypeVar("F", bound=Callable[..., object])
 _jit = partial(numba.njit, nogil=True, fastmath={"reassoc", "contract"})
 
 
-def _without_old_cache(function: F, signature: tuple[Any, ...]) -> Any:
+def _without_old_cache[F: Callable[..., object]](function: F, signature: tuple[Any, ...]) -> Any:
     with suppress(RuntimeError, OSError):  # the cache cannot be written
         kernel = _jit(cache=True)(function)
         kernel.recompile()  # empties the cache, so that the next process finds a sound one
@@ -23,7 +22,7 @@ def _without_old_cache(function: F, signature: tuple[Any, ...]) -> Any:
     return _jit(function)
 
 
-def _compiled(function: F) -> F:
+def _compiled[F: Callable[..., object]](function: F) -> F:
     """A cache that is damaged, or cannot be read or written, costs only the time to compile again."""
     try:
         kernel: Any = _jit(cache=True)(function)

@@ -184,7 +184,7 @@ class Schur:
                 list(pool.map(share, range(threads)))
         return matrix
 
-    def factor(self, w: Floats, shift: float) -> "Factor | None":
+    def factor(self, w: Floats, shift: float) -> Factor | None:
         """Factor at the scaling W, with the diagonal raised by the fraction `shift`. None if a pivot fails."""
         w_diagonal = w[self.layout.diagonal]
         diagonal = self.squares @ (w_diagonal[self.layout.ends[0]] * w_diagonal[self.layout.ends[1]])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Generator
-from typing import TypeVar
 
 from flint import fmpq
 
@@ -25,7 +24,6 @@ from certsos.methods.branch_and_bound.relaxing.model import signed
 from certsos.proofs.facts import Fact, Refutation, assume, lemma, rounded
 from certsos.proofs.sums import Contradiction, Sum, Term, conclude, made_strict, product, scaled, square
 
-T = TypeVar("T")
 # A value of more bits is rounded down to a float.
 LONG_BITS = 80
 Explanation = tuple[fmpq, Sum] | None  # a value, and the side less that value as a sum
@@ -56,7 +54,7 @@ class Deriver:
     def refutation(self, conflict: Conflict) -> Refutation | None:
         return self._drive(self._refute(*conflict))
 
-    def _drive(self, first: Replay[T]) -> T:
+    def _drive[T](self, first: Replay[T]) -> T:
         """Run a replay, and those of the bounds that it asks for. Their chains are too long for recursion."""
         stack: list[tuple[Bound | None, Generator[Bound | None, Exact | None, object]]] = [(None, first)]
         answer, known = None, self.known

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator, Mapping, Sequence
-from typing import TypeVar
 
 from flint import fmpq
 
@@ -17,9 +16,9 @@ from certsos.methods.branch_and_bound.relaxing.rows import SLOTS, Rows
 from certsos.proofs.facts import Fact, assume, lemma, rounded, split
 from certsos.proofs.sums import Contradiction, Sum, Term, product
 
-T = TypeVar("T")
 Exact = tuple[fmpq, Fact]  # a value, and the fact that a side less this value is at least 0
-Replay = Generator[Bound | None, Exact | None, T]  # it yields each bound that it needs, and is sent the exact one
+# It yields each bound that it needs, and is sent the exact one.
+type Replay[T] = Generator[Bound | None, Exact | None, T]
 # Rounding errors cannot be left to a bound that is farther out.
 FAR = 1e7
 

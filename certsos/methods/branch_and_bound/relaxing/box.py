@@ -22,7 +22,7 @@ HUGE = 1e60
 class Bound:
     side: int
     value: float
-    reason: "Reason"
+    reason: Reason
     strict: bool = False
 
 
@@ -128,10 +128,10 @@ class Box:
     values: list[float]
 
     @classmethod
-    def of(cls, bounds: Bounds) -> "Box":
+    def of(cls, bounds: Bounds) -> Box:
         return cls(list(bounds), [bound.value if bound else -math.inf for bound in bounds])
 
-    def copy(self) -> "Box":
+    def copy(self) -> Box:
         return Box(self.bounds.copy(), self.values.copy())
 
     def grow(self, quantities: int) -> None:

@@ -49,7 +49,7 @@ class Points:
     def __len__(self) -> int:
         return len(self._monomials[()])
 
-    def where(self, chosen: Bools) -> "Points":
+    def where(self, chosen: Bools) -> Points:
         return Points({i: column[chosen] for i, column in self.columns.items()})
 
     def monomial(self, m: Monomial) -> Values:

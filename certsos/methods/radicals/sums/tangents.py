@@ -48,11 +48,11 @@ class Tangent:
     h: Polynomial
 
     @classmethod
-    def of(cls, ratio: Ratio, u: Polynomial, exponent: int, prover: Prover) -> "Tangent":
+    def of(cls, ratio: Ratio, u: Polynomial, exponent: int, prover: Prover) -> Tangent:
         g, h = [ratio.top, fast_product([ratio.bottom, *[u] * abs(exponent - 1)])][:: 1 if exponent > 0 else -1]
         return cls(ratio, u, *lowest_terms(g, h, prover.samples.floats.sign))
 
-    def images(self, group: Sequence[Permutation]) -> Iterator["Tangent"]:
+    def images(self, group: Sequence[Permutation]) -> Iterator[Tangent]:
         for sigma in group:
             ratio = Ratio(*(permuted(p, sigma) for p in vars(self.ratio).values()))
             yield Tangent(ratio, *(permuted(p, sigma) for p in (self.u, self.g, self.h)))

@@ -27,7 +27,7 @@ class Point:
     modulus: fmpq_poly
 
     @classmethod
-    def of(cls, vector: Vector) -> "Point":
+    def of(cls, vector: Vector) -> Point:
         return cls(tuple(fmpq_poly([x]) for x in vector), _T)
 
     @property
@@ -57,7 +57,7 @@ class Point:
                 near = [sum((arb(c) * x**k for k, c in enumerate(v.coeffs())), arb(0)) for v in values]
             yield [0 if v.is_zero() else 1 if value > 0 else -1 for v, value in zip(values, near)]
 
-    def in_space(self, basis: Vectors) -> "Point":
+    def in_space(self, basis: Vectors) -> Point:
         """From its coordinates in a basis. The first that is not 0 becomes 1."""
         values = [sum((x * c for x, c in zip(self.coordinates, column)), fmpq_poly()) for column in zip(*basis)]
         inverse = _inverse(next(x for x in values if x != 0), self.modulus)

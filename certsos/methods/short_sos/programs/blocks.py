@@ -62,7 +62,7 @@ class Face:
         vectors, table = vectors[:, used], self.block.effect[space.products(space)[np.ix_(used, used)]]
         return np.asarray(vectors @ np.tensordot(vectors, table, 1)).transpose(2, 0, 1)
 
-    def smaller(self, primal: Floats, dual: Floats, noise: float) -> "Face":
+    def smaller(self, primal: Floats, dual: Floats, noise: float) -> Face:
         """The integer vectors in the range of a solution. Lattice reduction separates them from near misses."""
         values, vectors = np.linalg.eigh(primal)
         kernel = vectors[:, values < noise * np.einsum("ij,ik,kj->j", vectors, dual, vectors)]

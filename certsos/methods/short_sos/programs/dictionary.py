@@ -28,7 +28,7 @@ class Roots:
     lengths: Floats
 
     @classmethod
-    def of(cls, space: Monomials, vectors: Floats | Vectors) -> "Roots":
+    def of(cls, space: Monomials, vectors: Floats | Vectors) -> Roots:
         array = np.array(vectors, float).reshape(-1, len(space))
         array = array[np.abs(array).max(axis=1) < 2**50]
         divisors = np.gcd.reduce(array.astype(np.int64), axis=1)
@@ -38,23 +38,23 @@ class Roots:
     def __len__(self) -> int:
         return len(self.lengths)
 
-    def __getitem__(self, chosen: object) -> "Roots":
+    def __getitem__(self, chosen: object) -> Roots:
         return Roots(self.vectors[chosen], self.lengths[chosen])  # type: ignore[call-overload]
 
-    def __add__(self, other: "Roots") -> "Roots":
+    def __add__(self, other: Roots) -> Roots:
         return Roots(np.vstack([self.vectors, other.vectors]), np.concatenate([self.lengths, other.lengths]))
 
-    def shortest(self, count: int) -> "Roots":
+    def shortest(self, count: int) -> Roots:
         """Without repeats, up to sign."""
         return self[distinct(np.abs(fingerprints(self.vectors)), self.lengths)[:count]]
 
-    def meeting(self, conditions: Vectors) -> "Roots":
+    def meeting(self, conditions: Vectors) -> Roots:
         if not conditions:
             return self
         rows = np.array([[x / top for x in row] for row in conditions for top in [max(map(abs, row))]]).T
         return self[(np.abs(self.vectors @ rows) <= 1e-12 * (np.abs(self.vectors) @ np.abs(rows))).all(axis=1)]
 
-    def with_sums(self, space: Monomials, count: int) -> "Roots":
+    def with_sums(self, space: Monomials, count: int) -> Roots:
         """Also the sums and differences of two of the first so many."""
         i, j = np.triu_indices(min(count, len(self)), 1)
         return self + Roots.of(space, np.vstack([self.vectors[i] + self.vectors[j], self.vectors[i] - self.vectors[j]]))

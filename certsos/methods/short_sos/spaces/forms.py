@@ -84,7 +84,7 @@ class Monomials:
         return ring(self.size).from_dict({m: int(c) for m, c in zip(self.tuples, integers) if c})
 
     @property
-    def doubled(self) -> "Monomials":
+    def doubled(self) -> Monomials:
         return monomials(self.size, 2 * self.degree)
 
     @cached_property
@@ -103,11 +103,11 @@ class Monomials:
         digits = (sizes > 1.5) * (2 + np.log10(np.maximum(sizes, 1)))
         return np.asarray((sizes > 0.5) @ self.lengths + digits.sum(axis=-1))
 
-    def products(self, other: "Monomials") -> Ints:
+    def products(self, other: Monomials) -> Ints:
         """The place of each product of two."""
         return monomials(self.size, self.degree + other.degree).places(self.codes[:, None] + other.codes)
 
-    def times(self, left: Array, other: "Monomials", right: Array) -> Array:
+    def times(self, left: Array, other: Monomials, right: Array) -> Array:
         """Products of forms, which lie along the last axes. The other axes are broadcast."""
         shape = np.broadcast_shapes(left.shape[:-1], right.shape[:-1])
         result = np.zeros((len(monomials(self.size, self.degree + other.degree)), *shape), left.dtype)

@@ -132,7 +132,7 @@ def _minimum(
         solver = clarabel.DefaultSolver(sparse.csc_matrix((size, size)), cost, left, np.array(right), cones, options)
         solver.set_termination_callback(lambda _: budget.spent)
         found = solver.solve()
-    except (KeyboardInterrupt, SystemExit):
+    except KeyboardInterrupt, SystemExit:
         raise
     except BaseException:  # a panic in Rust is no Exception
         return None

@@ -118,7 +118,7 @@ class GoalSearch(ABC):
             if found.point is not None:
                 self.points.offer(list(found.point))
 
-    def find_curve(self, thorough: bool = False) -> "Curve | None":
+    def find_curve(self, thorough: bool = False) -> Curve | None:
         """A feasible curve along which the objective has no bound. Most calls after the first try nothing."""
         self._curve_calls += 1
         thorough = thorough or bool(self.points.divergent) or self._curve_calls == THOROUGH_CALL

@@ -53,7 +53,7 @@ MAX_PAIRS, PAIR_WORK = 50_000, 1e-4
 @dataclass(frozen=True, eq=False)
 class RelaxationSequence:
     cost: float  # a lower estimate of the work of its first relaxation, made without building it
-    relaxations: Iterator["MomentRelaxation | RelaxationSequence"]  # a sequence among them is to be followed as well
+    relaxations: Iterator[MomentRelaxation | RelaxationSequence]  # a sequence among them is to be followed as well
 
 
 def _divides(a: Monomial, b: Monomial) -> bool:

@@ -129,7 +129,7 @@ def _inexact(node: Any, values: Sequence[fmpq | float]) -> Constant:
         try:
             attempt = node if is_unchanged else node.create_node_with_local_data(tuple(floats))
             value = float(attempt() if callable(attempt) else attempt)
-        except (ArithmeticError, ValueError, TypeError):
+        except ArithmeticError, ValueError, TypeError:
             continue
         return value if is_stated and all(map(math.isfinite, floats)) else number(value)
     listed = ", ".join(f"{x:g}" for x in floats)
