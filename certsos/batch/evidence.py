@@ -47,7 +47,7 @@ class Evidence:
 
 def find_evidence(problem: Problem, options: Options, threads: int | None) -> Evidence:
     """Solve one problem, with at most so many BLAS threads. This is what runs on a worker."""
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+    import scipy.linalg.blas  # noqa: F401  (its BLAS must be loaded before it can be limited)
     from threadpoolctl import threadpool_limits
 
     from certsos.api import solving

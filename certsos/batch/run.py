@@ -121,7 +121,7 @@ def solve_batch(
             executor = Workers(jobs)
             stack.callback(executor.shutdown, cancel_futures=True)
         elif executor is not None:
-            import scipy.linalg  # noqa: F401
+            import scipy.linalg.blas  # noqa: F401
             from threadpoolctl import threadpool_limits
 
             # The limit belongs to a process, so tasks on threads would restore each other's. This puts it right.

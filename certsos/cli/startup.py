@@ -5,19 +5,27 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from threading import RLock
 from types import ModuleType
 from typing import Any, cast
 
-_UNUSED = frozenset(f"numpy.{name}" for name in ("f2py", "testing", "ma", "polynomial", "fft", "char", "ctypeslib"))
+# SciPy asks for each of these, and uses none.
+_UNUSED = [f"numpy.{name}" for name in ("f2py", "testing", "ma", "polynomial", "fft", "char", "ctypeslib")]
+# The packages that wait, each with the names that one of its modules provides without the rest of it.
+_DEFERRED: dict[str, dict[str, str]] = {
+    **{name: {} for name in _UNUSED},
+    "scipy.linalg": {},
+    "scipy.optimize": {"minimize": "._minimize", "nnls": "._nnls"},
+}
 
 
 class _Deferred:
-    """Runs a module when a name is first missed. Unlike with LazyLoader before Python 3.12.3, other threads wait."""
+    """Runs a package when a name is first missed that none of its modules provides. Other threads wait for that."""
 
-    def __init__(self, loader: Any) -> None:
-        self._loader, self._lock, self._is_due = loader, RLock(), True
+    def __init__(self, loader: Any, homes: dict[str, str]) -> None:
+        self._loader, self._homes, self._lock, self._is_due = loader, homes, RLock(), True
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -26,6 +34,11 @@ class _Deferred:
         names = vars(module)
 
         def missed(name: str) -> object:
+            with suppress(ImportError, AttributeError):  # the package may be laid out otherwise
+                if name in self._homes:
+                    return getattr(import_module(self._homes[name], module.__name__), name)
+                if PathFinder.find_spec(name, module.__path__):
+                    return import_module(f".{name}", module.__name__)
             with self._lock:
                 if self._is_due:
                     self._is_due = False
@@ -42,17 +55,14 @@ class _Deferred:
 
 class _Deferrer:
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name in _UNUSED else None
+        spec = PathFinder.find_spec(name, path) if name in _DEFERRED else None
         if spec and spec.loader:
-            spec.loader = cast(Any, _Deferred(spec.loader))
+            spec.loader = cast(Any, _Deferred(spec.loader, _DEFERRED[name]))
         return spec
 
 
 def defer_unused_modules() -> None:
-    """SciPy asks for every submodule of NumPy. These ones now wait until one of their names is wanted.
-
-    That saves a third of the time to import SciPy, and a fifth of a small job. It uses the import system's hooks alone.
-    """
+    """Load only those parts of NumPy and SciPy that are used. The rest would take longer than a small problem does."""
     sys.meta_path.insert(0, _Deferrer())
 
 

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from certsos.arrays import Floats
-from certsos.solvers.interior.routines import blas, lapack
 
 # A step of fewer flops than this is over in a moment. One of fewer than the second keeps no other thread waiting.
 BRIEF_FLOPS, SHARED_FLOPS = 2e9, 2e6

@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import blas
 
 from certsos.arrays import Floats, Ints, Sparse, distinct, groups, median, offsets, ranges
 from certsos.solvers.interior.cholesky import eliminate
 from certsos.solvers.interior.ordering import front_flops, fronts_of_rows
-from certsos.solvers.interior.routines import blas
 from certsos.solvers.sdp import Layout
 
 # Up to so many pairs of nonzeros, NumPy assembles all iterations in less time than Numba takes to load.

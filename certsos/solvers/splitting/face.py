@@ -7,10 +7,10 @@ in a little finds one in a dozen steps, and none of them need be accurate.
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
 from certsos.arrays import Floats
 from certsos.runtime.budget import Budget
-from certsos.solvers.interior.routines import lapack
 from certsos.solvers.splitting.anderson import Anderson
 from certsos.solvers.splitting.iteration import RELAXATION, Iteration
 

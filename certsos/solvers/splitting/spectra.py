@@ -4,9 +4,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from scipy.linalg import lapack
 
 from certsos.arrays import Floats, Ints
-from certsos.solvers.interior.routines import lapack
 from certsos.solvers.sdp import Layout
 from certsos.solvers.splitting.subspace import LARGE, Subspace
 

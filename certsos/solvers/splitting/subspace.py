@@ -8,10 +8,10 @@ those eigenvalues reflected, which exists only if no other one is much below zer
 from functools import partial
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from certsos.arrays import Floats
 from certsos.runtime.native import stoppably
-from certsos.solvers.interior.routines import blas, lapack
 
 # From this side on it pays to follow eigenvectors, as long as they are at most this share of all.
 LARGE, LOW_RANK = 180, 0.08
