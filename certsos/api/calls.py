@@ -9,6 +9,7 @@ from certsos.errors import Unfinished
 from certsos.proofs.status import Reason
 from certsos.runtime.budget import Budget
 from certsos.runtime.options import Options
+from certsos.runtime.statistics import Statistics, collecting
 from certsos.runtime.supervisor import Stop, on_caller, supervise
 from certsos.warning_log import warning_log
 
@@ -18,7 +19,8 @@ class Ending[Evidence]:
     incumbent: Evidence | None  # None if the call ended while it was still reading
     reason: str | None
     seconds: float
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    statistics: Statistics  # of the methods that keep none in the incumbent
 
 
 def limited[Evidence](
@@ -42,10 +44,10 @@ def limited[Evidence](
             check_name(options.solver)
         reasons.append(work(incumbents[0], budget))
 
-    with warning_log() as log:
+    with warning_log() as log, collecting(statistics := Statistics()):
         stop = supervise(run, budget)
     reason = reasons[0] if stop is None else Reason.INTERRUPTED if stop is Stop.INTERRUPT else Reason.TIME
-    return Ending(incumbents[0] if incumbents else None, reason, time.monotonic() - started, log.messages)
+    return Ending(incumbents[0] if incumbents else None, reason, time.monotonic() - started, log.messages, statistics)
 
 
 def completed[Evidence](work: Callable[[], Evidence], options: Options) -> Evidence:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
@@ -11,10 +11,11 @@ from flint import fmpq
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ZERO, to_fraction
 from certsos.algebra.sos_program import SosProgram
-from certsos.api.calls import Ending, limited
+from certsos.api.calls import limited
 from certsos.api.certificate import Certificate
 from certsos.api.modelling import Constraint, Template
 from certsos.api.reprs import exact_repr
+from certsos.api.stats import MethodStats, stats_of
 from certsos.errors import InputError
 from certsos.exports.statement import program_statement
 from certsos.methods.sos.loop import within_limits
@@ -83,6 +84,8 @@ class ProgramResult:
     """The time that the call took."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """The warnings about the program, with those from when its constraints were made."""
+    stats: tuple[MethodStats, ...] = field(default=(), repr=False, compare=False)
+    """What each method did, by descending work."""
 
     def __bool__(self) -> bool:
         return self.values is not None
@@ -132,8 +135,13 @@ def solve_program(
         return ProgramSearch(incumbents[0], budget).run()
 
     ending = limited(lambda relayed: relayed, work, settings)
-    result = _result(Ending(next(iter(incumbents), None), ending.reason, ending.seconds), objective is not None)
-    return replace(result, warnings=tuple(dict.fromkeys([*earlier, *ending.warnings])), **stated)
+    return ProgramResult(
+        seconds=ending.seconds,
+        warnings=tuple(dict.fromkeys([*earlier, *ending.warnings])),
+        stats=stats_of(ending.statistics),
+        **stated,
+        **_evidence(next(iter(incumbents), None), ending.reason, objective is not None),
+    )
 
 
 def _read(decisions: object, constraints: object, objective: object, goal: Goal) -> Model:
@@ -167,12 +175,12 @@ def _named(names: Sequence[str], values: Sequence[fmpq]) -> dict[str, Fraction]:
     return dict(zip(names, map(to_fraction, values)))
 
 
-def _result(ending: Ending[ProgramIncumbent], has_objective: bool) -> ProgramResult:
-    if not (incumbent := copy(ending.incumbent)):  # work that was abandoned may still be adding to it
-        return ProgramResult(status=Status.UNKNOWN, reason=str(ending.reason), seconds=ending.seconds)
+def _evidence(live: ProgramIncumbent | None, reason: str | None, has_objective: bool) -> dict[str, Any]:
+    if not (incumbent := copy(live)):  # work that was abandoned may still be adding to it
+        return {"status": Status.UNKNOWN, "reason": str(reason)}
     program, best, ray, refutation = incumbent.program, incumbent.best, incumbent.ray, incumbent.refutation
     names, sign = program.linear.variables, -1 if program.linear.goal is Goal.MAXIMIZE else 1
-    fields: dict[str, Any] = {}
+    fields: dict[str, Any] = {"status": incumbent.status}
     if best:
         fields |= {
             "values": _named(names, best.values),
@@ -196,5 +204,4 @@ def _result(ending: Ending[ProgramIncumbent], has_objective: bool) -> ProgramRes
         fields["optimal"] = incumbent.is_optimal
     if (relaxed := incumbent.relaxation_bound) is not None:
         fields["relaxation_bound"] = sign * to_fraction(relaxed)
-    reason = None if incumbent.is_solved or not ending.reason else str(ending.reason)
-    return ProgramResult(status=incumbent.status, reason=reason, seconds=ending.seconds, **fields)
+    return fields | {"reason": None if incumbent.is_solved or not reason else str(reason)}

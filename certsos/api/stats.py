@@ -16,7 +16,7 @@ class MethodStats:
     """One method's part in a search. Its work and seconds leave out those of the methods that it asked for."""
 
     method: str
-    """Its name in the strategy tables."""
+    """Its name."""
     calls: int
     """How often it was started."""
     work: float

@@ -98,5 +98,4 @@ def _answer(
         except ArithmeticError, np.linalg.LinAlgError:
             return Reason.SOLVER
 
-    ending = limited(lambda relayed: (read(), relayed), work, Options.of(values))
-    return result_of(ending.incumbent[0] if ending.incumbent else None, ending.reason, ending.seconds, ending.warnings)
+    return result_of(limited(lambda relayed: (read(), relayed), work, Options.of(values)))

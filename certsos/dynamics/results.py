@@ -11,14 +11,17 @@ from typing import Any
 
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.rational import to_fraction
+from certsos.api.calls import Ending
 from certsos.api.certificate import Certificate
 from certsos.api.results import safe_text
+from certsos.api.stats import MethodStats, stats_of
 from certsos.dynamics.proving.findings import Findings, question_text
 from certsos.errors import InputError
 from certsos.exports.statement import problem_text
 from certsos.exports.symbolic import to_sympy
 from certsos.files import PathLike
 from certsos.proofs.status import Status
+from certsos.runtime.options import Options
 
 # A notebook shows a function of up to so many terms, with so many digits.
 SHOWN_TERMS, SHOWN_DIGITS = 30, 4
@@ -60,6 +63,8 @@ class DynamicsResult:
     """The time that the call took."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """The messages that this call has issued as `InputWarning`."""
+    stats: tuple[MethodStats, ...] = field(default=(), repr=False, compare=False)
+    """What each method did, by descending work."""
     _findings: Findings | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
@@ -131,9 +136,10 @@ def _proviso(parameters: Sequence[str]) -> str:
     )
 
 
-def result_of(live: Findings | None, reason: str | None, seconds: float, warnings: tuple[str, ...]) -> DynamicsResult:
-    findings = copy(live)  # work that was abandoned may still be adding to it
-    fields: dict[str, Any] = {"status": Status.UNKNOWN, "reason": reason and str(reason)}
+def result_of(ending: Ending[tuple[Findings, Options]]) -> DynamicsResult:
+    findings = copy(ending.incumbent[0]) if ending.incumbent else None  # abandoned work may still be adding to it
+    fields: dict[str, Any] = {"status": Status.UNKNOWN, "reason": ending.reason and str(ending.reason)}
+    fields |= {"seconds": ending.seconds, "warnings": ending.warnings, "stats": stats_of(ending.statistics)}
 
     def symbolic(p: Polynomial) -> Any:
         assert findings
@@ -159,4 +165,4 @@ def result_of(live: Findings | None, reason: str | None, seconds: float, warning
             "refutation": obstacle.shown and Certificate(obstacle.shown.proof),
         }
     statement = question_text(findings) if findings else None
-    return DynamicsResult(statement=statement, seconds=seconds, warnings=warnings, _findings=findings, **fields)
+    return DynamicsResult(statement=statement, _findings=findings, **fields)

@@ -35,6 +35,7 @@ from certsos.relaxation.rounding.exact import ExactSolver, Failure, identity_of
 from certsos.relaxation.rounding.interior import round_solution
 from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Steps, drain
+from certsos.runtime.statistics import counted
 from certsos.solvers.choice import check_name, solve
 from certsos.solvers.sdp import Outcome, Settings, Solution, cannot_finish
 
@@ -68,7 +69,8 @@ class ProgramSearch:
     """Chooses the stages for an SOS program. Evidence goes to the incumbent, and reasons are returned."""
 
     def __init__(self, incumbent: ProgramIncumbent, budget: Budget, effort: Effort = FULL) -> None:
-        self.incumbent, self.budget = incumbent, budget
+        # The other methods that this one calls take their parts from the whole, so that no work is counted twice.
+        self.incumbent, self._whole, self.budget = incumbent, budget, budget.allowing(math.inf)
         self.program, self.options = incumbent.program, incumbent.options
         self.solver, self.effort = check_name(self.options.solver), effort
         self.pieces = list(pieces_of(self.program.conditions, self.options))
@@ -85,7 +87,9 @@ class ProgramSearch:
     def run(self) -> str | None:
         """Returns why there is no answer, or why a feasible one may not be the best."""
         incumbent = self.incumbent
-        reason = drain(self.steps())
+        with counted("sos program", self.budget) as counts:
+            reason = drain(self.steps())
+            counts.successes += bool(incumbent.best and incumbent.best.joint)
         if reason != Reason.TIME:
             self._try_guess()
         if incumbent.is_solved or not incumbent.best:
@@ -100,7 +104,7 @@ class ProgramSearch:
         guess = incumbent.bound.decisions if incumbent.bound else None if incumbent.best else self._guess
         if guess is not None and self._may_guess() and not incumbent.is_solved:
             self._say("proving the constraints at the values that the cuts suggest")
-            within_limits(partial(try_guess, incumbent, guess, self.budget))
+            within_limits(partial(try_guess, incumbent, guess, self._whole))
             self._guess = None
 
     def _may_guess(self) -> bool:
@@ -189,9 +193,11 @@ class ProgramSearch:
             return
         self._sought_contradiction = True
         self._say("looking for a contradiction")
-        found = refute(self.program, self.budget)
+        with counted("contradiction by cuts", part := self._whole.allowing(math.inf)) as counts:
+            found = refute(self.program, part)
         if isinstance(found, Cuts):
             self.incumbent.keep_cuts(found)
+            counts.successes += 1
         else:
             self._guess = found
 
@@ -314,9 +320,11 @@ class ProgramSearch:
         if solution or best.joint is joint:
             free = solution.iterates[0].u if solution else floats(best.free)
             room = incumbent.unit * self.options.room(best.objective / incumbent.unit)
-            found = program_bound(joint, free, room, self.budget)
+            with counted("bound by cuts", part := self._whole.allowing(math.inf)) as counts:
+                found = program_bound(joint, free, room, part)
             if found and (not incumbent.bound or found.proof.bound > incumbent.bound.proof.bound):
                 incumbent.keep_cuts(found)
+                counts.successes += 1
 
     def _try_simple(self, value: float, relaxations: Sequence[MomentRelaxation], margin: fmpq) -> str | None:
         """An optimum is often a simple fraction, which only singular Gram matrices attain."""

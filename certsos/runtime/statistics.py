@@ -1,9 +1,12 @@
 """What each method has done during one call."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+
+from certsos.runtime.budget import Budget
 
 
 @dataclass
@@ -34,3 +37,20 @@ def collecting(statistics: Statistics) -> Iterator[None]:
 def counts_of(method: str) -> Counts:
     statistics = _statistics.get()
     return Counts() if statistics is None else statistics.setdefault(method, Counts())
+
+
+@contextmanager
+def counted(method: str, part: Budget) -> Iterator[Counts]:
+    """One call of a method that runs outside the scheduler. Its work is what the block charges to this part."""
+    counts, every = counts_of(method), (_statistics.get() or {}).values()
+
+    def own_clock() -> float:
+        return time.perf_counter() - sum(other.seconds for other in every)
+
+    started, charged = own_clock(), part.charged
+    counts.calls += 1
+    try:
+        yield counts
+    finally:
+        counts.work += part.charged - charged
+        counts.seconds += own_clock() - started

@@ -233,3 +233,11 @@ def test_a_condition_along_a_rational_field_is_not_claimed_at_its_poles():
     result = dynamics.time_average({"x": "1/x - x"}, of="x^2")
     assert result.statement == "x' = -x + 1/x; of: x^2"
     assert result.conditions[0].endswith("wherever no denominator is 0")
+
+
+def test_stats_count_the_programs():
+    result = dynamics.region_of_attraction({"x": "-x + x^3"}, degree=2)
+    stats = {row.method: row for row in result.stats}
+    assert all(
+        stats[name].calls >= stats[name].successes > 0 < stats[name].work for name in ("sos program", "alternation")
+    )

@@ -201,3 +201,15 @@ def test_a_constraint_at_values_is_a_claim():
     for value in (None, "y"):
         with pytest.raises(InputError, match="the value of a"):
             constraint.at({"a": value, "b": 1})
+
+
+def test_stats_count_each_method_and_repeat():
+    def counts(result):
+        assert sum(row.seconds for row in result.stats) <= result.seconds
+        return {row.method: (row.calls, row.successes, row.work) for row in result.stats}
+
+    first, again = (counts(solved("b", [Nonnegative("x^4 + x + b")], minimize="b")) for _ in range(2))
+    assert first == again and first.keys() == {"sos program", "bound by cuts"}
+    assert all(calls == successes == 1 and work > 0 for calls, successes, work in first.values())
+    refuted = counts(solve_program("b", [Nonnegative("b*x - 1")]))
+    assert refuted["contradiction by cuts"][:2] == (1, 1) and refuted["sos program"][:2] == (1, 0)

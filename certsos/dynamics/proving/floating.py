@@ -1,6 +1,7 @@
 """Programs solved in floating point alone, for the steps of an alternation. Nothing here is proved."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,9 @@ from certsos.dynamics.proving.building import Context, rational
 from certsos.programs.posing.joint import Joint
 from certsos.programs.posing.pieces import Choice, Piece
 from certsos.relaxation.prepared import Prepared, prepare
+from certsos.runtime.budget import Budget
 from certsos.runtime.options import Options
+from certsos.runtime.statistics import counted
 from certsos.solvers.exact_sdp import Centring
 from certsos.solvers.interior import interior_point
 from certsos.solvers.sdp import Settings
@@ -48,36 +51,44 @@ class Floating:
         return scale(rational(terms()), frame.unit * self.joint.pieces[number].working.inequality_origins[0][1])
 
 
-def _posed(program: SosProgram, context: Context) -> tuple[Joint, Prepared | None]:
-    pieces = [Piece(condition, Options(sparsity="sign")) for condition in program.conditions]
-    joint = Joint(program, pieces, [piece.relaxation(Choice("sign")) for piece in pieces], mixed=False)
-    return joint, prepare(joint.program, context.budget)
+def _solved(
+    program: SosProgram, context: Context, solve: Callable[[Joint, Prepared, Budget], Floats | None]
+) -> Floating | None:
+    with counted("alternation", budget := context.budget.allowing(math.inf)) as counts:
+        pieces = [Piece(condition, Options(sparsity="sign")) for condition in program.conditions]
+        joint = Joint(program, pieces, [piece.relaxation(Choice("sign")) for piece in pieces], mixed=False)
+        prepared = prepare(joint.program, budget)
+        if not (prepared and prepared.sdp.layout.length) or (columns := solve(joint, prepared, budget)) is None:
+            return None
+        counts.successes += 1
+        return Floating(joint, prepared, columns)
 
 
 def centre(program: SosProgram, context: Context) -> Floating | None:
     """The solution whose Gram matrices are furthest from singular, if they are definite."""
-    joint, prepared = _posed(program, context)
-    if not (prepared and prepared.sdp.layout.length):
-        return None
-    centring = Centring(prepared.exact, fmpq(1))
-    settings = Settings(ROOM, CENTRING_GAP, useless=0.0, centred=True, budget=context.budget)
-    solution = interior_point.solve(centring.sdp.rounded, settings)
-    if not (solution.primal > ROOM and solution.error < USABLE and solution.outcome != "below"):
-        return None
-    best = solution.iterates[0]
-    return Floating(joint, prepared, centring.recover(np.concatenate([best.x, best.u]), 1.0))
+
+    def solve(joint: Joint, prepared: Prepared, budget: Budget) -> Floats | None:
+        centring = Centring(prepared.exact, fmpq(1))
+        settings = Settings(ROOM, CENTRING_GAP, useless=0.0, centred=True, budget=budget)
+        solution = interior_point.solve(centring.sdp.rounded, settings)
+        if not (solution.primal > ROOM and solution.error < USABLE and solution.outcome != "below"):
+            return None
+        return centring.recover(np.concatenate([solution.iterates[0].x, solution.iterates[0].u]), 1.0)
+
+    return _solved(program, context, solve)
 
 
 def optimum(program: SosProgram, gap: float, context: Context) -> Floating | None:
     """A solution on the central path, about so far from the optimum."""
-    joint, prepared = _posed(program, context)
-    if not (prepared and prepared.sdp.layout.length):
-        return None
-    sdp, short = prepared.sdp, gap / to_float(joint.gain_unit)
-    solution = interior_point.solve(sdp, Settings(short, 0.0, budget=context.budget))
-    if not (solution.iterates and solution.error < USABLE):
-        return None
-    near = (one for one in reversed(solution.iterates) if solution.primal - sdp.c @ one.u <= short)
-    met = (one for one in near if np.abs(sdp.b - sdp.A @ one.x - sdp.B @ one.u).max() < RESIDUAL)
-    chosen = next(met, solution.iterates[0])
-    return Floating(joint, prepared, np.concatenate([chosen.x, chosen.u]))
+
+    def solve(joint: Joint, prepared: Prepared, budget: Budget) -> Floats | None:
+        sdp, short = prepared.sdp, gap / to_float(joint.gain_unit)
+        solution = interior_point.solve(sdp, Settings(short, 0.0, budget=budget))
+        if not (solution.iterates and solution.error < USABLE):
+            return None
+        near = (one for one in reversed(solution.iterates) if solution.primal - sdp.c @ one.u <= short)
+        met = (one for one in near if np.abs(sdp.b - sdp.A @ one.x - sdp.B @ one.u).max() < RESIDUAL)
+        chosen = next(met, solution.iterates[0])
+        return np.concatenate([chosen.x, chosen.u])
+
+    return _solved(program, context, solve)
