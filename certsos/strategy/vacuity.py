@@ -7,17 +7,17 @@ point meets the hypotheses.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, takewhile
+from random import Random
 
 from flint import fmpq
 
 from certsos.algebra.formula import Atom, Formula, atoms, conjuncts
-from certsos.algebra.polynomial import constant, degree
+from certsos.algebra.polynomial import constant
 from certsos.algebra.problem import Goal, Problem
 from certsos.certificate.statement import proves_empty
 from certsos.certificate.steps import CaseProof
 from certsos.certificate.witness import Witness, value_at
 from certsos.exports.claim import domain
-from certsos.points.guessing import seems_solvable
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Status
 from certsos.runtime.budget import Budget
@@ -28,8 +28,8 @@ from certsos.runtime.supervisor import warn
 PRESOLVE_WORK, MOST_WORK = 0.05, 0.3
 # Only the shortest hypotheses are tested, with up to so many terms in all, and so for the definitions.
 MOST_TERMS = 600
-# The search for a floating-point solution does about so many products.
-PRODUCTS = 20_000
+# The search for a solution does about so many operations.
+OPERATIONS = 20_000
 
 
 def is_vacuous(incumbent: Incumbent, budget: Budget) -> bool:
@@ -98,16 +98,15 @@ def _easy_points(size: int) -> Iterator[Sequence[fmpq]]:
 
 
 def _seems_consistent(question: Problem) -> bool:
-    """Floats do not judge linear hypotheses or integers, on which the exact methods are quick."""
+    """Whether an easy point or a short dive gives a solution. That of a dive is not checked."""
     size = len(question.variables)
     if not (question.formulas or question.definitions):
         return True
     if any(value_at(question, Witness.at(point)) for point in _easy_points(size)):
         return True
-    facts = [*(fact for i, d in enumerate(question.definitions, size) for fact in d.facts(i)), *question.formulas]
-    is_linear = all(degree(atom.polynomial) <= 1 for atom in atoms(facts))
-    has_integers = any(not question.integers.isdisjoint(m) for atom in atoms(facts) for m in atom.polynomial)
-    return not (is_linear or has_integers) and seems_solvable(facts, len(question.names), PRODUCTS)
+    from certsos.points.models.dives import dive
+
+    return dive(question, Random(0), OPERATIONS)[0] is not None
 
 
 def _is_contradictory(question: Problem, budget: Budget) -> bool:

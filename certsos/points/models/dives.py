@@ -21,7 +21,7 @@ from certsos.certificate.limits import height
 from certsos.certificate.witness import Witness
 from certsos.points.models.bounds import implied_bounds
 from certsos.points.models.cells import EQUAL_BITS, NEGLIGIBLE, cells, integer_in, line, random_in, roots, simplest_in
-from certsos.points.models.clauses import Clause, merged, simplified
+from certsos.points.models.clauses import Clause, clauses_of, merged, simplified
 
 # The searches count operations on rationals, and this is the work of one.
 OPERATION_WORK = 1 / 3e6
@@ -180,6 +180,17 @@ def dives(problem: Problem, clauses: list[Clause], random: Random) -> Iterator[W
             yield from (found, 20 * n if found.point else 600 * n)
         if search.stuck and search.stuck[0] < n:
             search.rank[search.stuck[0]] = min(search.rank) - 0.01
+
+
+def dive(problem: Problem, random: Random, limit: int) -> tuple[Witness | None, int]:
+    """The first candidate within about so many operations, and the operations done."""
+    clauses, done = clauses_of(problem), 0
+    for found in dives(problem, clauses, random) if clauses is not None else ():
+        if isinstance(found, Witness):
+            return found, done
+        if (done := done + found) > limit:
+            break
+    return None, done
 
 
 def _is_small(f: fmpq_poly) -> bool:

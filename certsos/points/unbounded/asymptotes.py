@@ -29,8 +29,7 @@ from certsos.certificate.witness import Witness
 from certsos.certificate.witness.curve import Curve, by_power, is_descent, leading, with_power
 from certsos.points.branches import Branch
 from certsos.points.linear import put_in
-from certsos.points.models.clauses import clauses_of
-from certsos.points.models.dives import OPERATION_WORK, dives
+from certsos.points.models.dives import OPERATION_WORK, dive
 from certsos.points.unbounded.exponents import MAX_EXPONENT, Exponents, boxed, drawn
 from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Steps
@@ -114,14 +113,9 @@ class _Search:
             formulas=tuple(Atom({(i + 2,): ONE}, "!=") for i, e in enumerate(exponents) if e is not None),
             integers=frozenset(i + 2 for i in self.flat.integers if exponents[i] == 0),
         )
-        clauses, left = clauses_of(limit), MAX_OPERATIONS + 300 * len(exponents)
-        for found in dives(limit, clauses, self.random) if clauses is not None else ():
-            if isinstance(found, Witness):
-                return found
-            yield found
-            if (left := left - found) < 0:
-                break
-        return None
+        found, operations = dive(limit, self.random, MAX_OPERATIONS + 300 * len(exponents))
+        yield operations
+        return found
 
     def _curve(self, base: Curve, exponents: Exponents, equations: list[Polynomial], u: Witness) -> Curve:
         """The u are put in. If the equations do not then hold, as many of them as are needed are left free."""
