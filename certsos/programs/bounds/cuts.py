@@ -5,7 +5,7 @@ until they contradict each other, and Farkas' lemma turns the contradiction into
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,23 +13,22 @@ from flint import fmpq
 
 from certsos.algebra.polynomial import Polynomial, constant, scale
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import ONE, ZERO, from_float, simplest_between
+from certsos.algebra.rational import ONE, ZERO
 from certsos.algebra.sos_program import Condition, SosProgram
 from certsos.arrays import Floats, floats
 from certsos.certificate import witness
 from certsos.certificate.check import find_error
-from certsos.certificate.proof import GramBlock, Proof
+from certsos.certificate.proof import Proof
+from certsos.exact import simplex
 from certsos.methods.sos.goals.prover import Prover
 from certsos.methods.sos.inputs import SearchInputs
+from certsos.points.rational import simple
 from certsos.proofs.incumbent import Incumbent
-from certsos.relaxation.rounding.exact import ExactSolver, Identity
+from certsos.relaxation.rounding.lifting import weighted_square
 from certsos.relaxation.scaling import unit_of
-from certsos.relaxation.sparsity.keys import Ring
-from certsos.relaxation.system import Program, Square
 from certsos.runtime.budget import Budget
 from certsos.runtime.options import Options
 from certsos.solvers.lp import LinearProgram, Status, Vectors
-from certsos.solvers.sdp import Settings
 
 # Rounds of local search: at most the first, and fewer once the terms of the program pass the second.
 ROUNDS, MANY_TERMS = 25, 200
@@ -41,6 +40,7 @@ SHIFTS = (fmpq(0), fmpq(1, 64), fmpq(-1, 64), fmpq(1, 2**20), fmpq(-1, 2**20))
 NOISE = 1e-9
 
 Witness = tuple[int, tuple[fmpq, ...]]  # a condition, and a point of its set
+Row = int | Witness  # a linear inequality of the program, or a cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +62,13 @@ def refute(program: SosProgram, budget: Budget) -> Cuts | list[fmpq] | None:
                 cuts[j, point] = condition.cut(point)
     terms = sum(len(p) for condition in conditions for p in condition.parts.values())
     for left in reversed(range(1 + math.ceil(ROUNDS * min(1.0, MANY_TERMS / (1 + terms))))):
-        if (centre := _centre(_with(linear, list(cuts.values())), budget)) is None:
+        if (centre := _centre(replace(linear, inequalities=(*linear.inequalities, *cuts.values())), budget)) is None:
             return None
         margin, decisions, weights = centre
         if margin < -NOISE:
-            used = tuple(w for w, weight in zip(cuts, weights[len(linear.inequalities) :]) if weight > 0)
-            proof = _farkas(_with(linear, [cuts[w] for w in used]), budget)
-            return Cuts(proof, used) if proof else None
-        known, values = len(cuts), [_simple(u) for u in decisions.tolist()]
+            rows = zip((*range(len(linear.inequalities)), *cuts), weights)
+            return _contradiction(program, [row for row, weight in rows if weight > 0], budget)
+        known, values = len(cuts), [simple(u, NOISE * (1 + abs(u))) for u in decisions.tolist()]
         for j, condition in enumerate(conditions if left else ()):
             if not budget.spent and (found := _counterexample(condition, values, budget)) is not None:
                 cuts[j, found] = condition.cut(found)
@@ -86,15 +85,6 @@ def _counterexample(condition: Condition, values: Sequence[fmpq], budget: Budget
         return None
     near = (tuple(x + shift / k for k, x in enumerate(point, 1)) for shift in SHIFTS)
     return next((x for x in near if condition.admits(x) and witness.refutes(claim, witness.Witness.at(x))), None)
-
-
-def _simple(value: float) -> fmpq:
-    width = from_float(NOISE * (1 + abs(value)))
-    return simplest_between(from_float(value) - width, from_float(value) + width)
-
-
-def _with(linear: Problem, cuts: list[Polynomial]) -> Problem:
-    return replace(linear, inequalities=(*linear.inequalities, *cuts))
 
 
 def _centre(linear: Problem, budget: Budget) -> tuple[float, Floats, Floats] | None:
@@ -114,16 +104,30 @@ def _centre(linear: Problem, budget: Budget) -> tuple[float, Floats, Floats] | N
     return (float(x[n]), x[:n], duals[:count]) if status is Status.OPTIMAL else None
 
 
-def _farkas(linear: Problem, budget: Budget) -> Proof | None:
-    """-1 as a combination of the constraints, with no negative weight on an inequality."""
-    units = [1 / unit_of(g) for g in linear.inequalities]
-    squares = (Square(scale(g, units[j]), (constant(1),), (j,)) for j, g in enumerate(linear.inequalities) if g)
-    program = Program(Ring(len(linear.variables)), constant(-1), tuple(squares), linear.equalities, {})
-    if not isinstance(found := ExactSolver(Settings(budget=budget)).solve(program), Identity):
+def inequality(program: SosProgram, row: Row) -> Polynomial:
+    return program.linear.inequalities[row] if isinstance(row, int) else program.conditions[row[0]].cut(row[1])
+
+
+def combined(linear: Problem, rows: Iterable[tuple[Row, Polynomial, fmpq]], multipliers: Sequence[fmpq]) -> Cuts | None:
+    """The bound on the objective that follows from these weights of some rows and of the equalities, if one does."""
+    used = [(row, g, weight) for row, g, weight in rows if weight]
+    cuts = {row: g for row, g, _ in used if not isinstance(row, int)}
+    numbers = {row: k for k, row in enumerate((*range(len(linear.inequalities)), *cuts))}
+    blocks = tuple(weighted_square(weight, constant(1), (numbers[row],)) for row, _, weight in used)
+    terms = [*zip(linear.equalities, multipliers), *((g, weight) for _, g, weight in used)]
+    bound = linear.objective.get((), ZERO) - sum((weight * p.get((), ZERO) for p, weight in terms), ZERO)
+    constraints = (*linear.inequalities, *cuts.values()), linear.equalities
+    proof = Proof(linear.variables, linear.objective, *constraints, bound, blocks, tuple(map(constant, multipliers)))
+    return None if find_error(proof) else Cuts(proof, tuple(cuts))
+
+
+def _contradiction(program: SosProgram, rows: Sequence[Row], budget: Budget) -> Cuts | None:
+    """-1 as a combination of these rows and the equalities."""
+    system = [(inequality(program, row), ">=") for row in rows] + [(h, "==") for h in program.linear.equalities]
+    if not (found := simplex.solve(system, budget, math.inf).weights):
         return None
-    blocks = (
-        GramBlock(s.constraints, s.basis, ((gram[0][0] * units[s.constraints[0]],),)) for s, gram in found.squares
+    total = -sum((weight * system[k][0].get((), ZERO) for k, weight in found.items()), ZERO)
+    weights = [found.get(k, ZERO) / total for k in range(len(system))]
+    return combined(
+        replace(program.linear, objective={}), zip(rows, (g for g, _ in system), weights), weights[len(rows) :]
     )
-    multipliers = tuple(map(constant, found.free))
-    proof = Proof(linear.variables, {}, linear.inequalities, linear.equalities, ONE, tuple(blocks), multipliers)
-    return None if find_error(proof) else proof

@@ -10,15 +10,13 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from certsos.algebra.polynomial import Polynomial, constant
+from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import ZERO, from_float, to_float
 from certsos.arrays import Floats, floats
-from certsos.certificate.check import find_error
-from certsos.certificate.proof import GramBlock, Proof
 from certsos.exact.simplex import nonnegative_solution
 from certsos.programs.bounds.contacts import STARTS, Contacts
-from certsos.programs.bounds.cuts import Cuts, Witness
+from certsos.programs.bounds.cuts import Cuts, Row, combined, inequality
 from certsos.programs.posing.joint import Joint
 from certsos.runtime.budget import Budget
 from certsos.solvers.lp import LinearProgram, Status, Vectors
@@ -73,7 +71,7 @@ def program_bound(joint: Joint, free: Floats, gap: fmpq, budget: Budget) -> Cuts
         return None  # the box holds the optimum back, and the cuts do not
     order = np.lexsort((table @ np.append(1.0, trial), -duals)).tolist()
     order = [k for k in order if table[k, 1:].any() and not len(linear.inequalities) <= k < len(own)][: count + SPARE]
-    chosen: list[int | Witness] = []
+    chosen: list[Row] = []
     for k in order:
         budget.check()
         if k < len(own):
@@ -84,24 +82,13 @@ def program_bound(joint: Joint, free: Floats, gap: fmpq, budget: Budget) -> Cuts
     return cuts and replace(cuts, decisions=joint.values([from_float(u) for u in trial.tolist()]))
 
 
-def _certified(joint: Joint, chosen: Sequence[int | Witness], budget: Budget) -> Cuts | None:
+def _certified(joint: Joint, chosen: Sequence[Row], budget: Budget) -> Cuts | None:
     """From linear inequalities and cuts, the most promising first."""
-    linear, conditions = joint.source.linear, joint.source.conditions
-    rows = [linear.inequalities[c] if isinstance(c, int) else conditions[c[0]].cut(c[1]) for c in chosen]
+    linear, rows = joint.source.linear, [inequality(joint.source, row) for row in chosen]
     count = len(linear.variables)
     if (weights := _weights(linear, rows[:count], budget) or _weights(linear, rows[: count + SPARE], budget)) is None:
         return None
-    multipliers, rest = weights[: len(linear.equalities)], weights[len(linear.equalities) :]
-    used = [(c, row, w) for c, row, w in zip(chosen, rows, rest) if w]
-    cuts = [(c, row) for c, row, _ in used if not isinstance(c, int)]
-    numbers = {c: k for k, (c, _) in enumerate(cuts, len(linear.inequalities))}
-    blocks = (GramBlock((c if isinstance(c, int) else numbers[c],), (constant(1),), ((w,),)) for c, _, w in used)
-    constants = (w * p.get((), ZERO) for w, p in zip(weights, (*linear.equalities, *rows)))
-    proof = Proof(
-        linear.variables, linear.objective, (*linear.inequalities, *(row for _, row in cuts)), linear.equalities,
-        linear.objective.get((), ZERO) - sum(constants, ZERO), tuple(blocks), tuple(map(constant, multipliers)),
-    )  # fmt: skip
-    return None if find_error(proof) else Cuts(proof, tuple(c for c, _ in cuts))
+    return combined(linear, zip(chosen, rows, weights[len(linear.equalities) :]), weights[: len(linear.equalities)])
 
 
 def _weights(linear: Problem, rows: Sequence[Polynomial], budget: Budget) -> list[fmpq] | None:
