@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat
 
-from certsos.algebra.polynomial import Monomial, Polynomial, add_into, degree, evaluate, variables_of
+from certsos.algebra.polynomial import Monomial, Polynomial, degree, evaluate, variables_of
 from certsos.algebra.rational import ZERO, from_float, nearest_multiple, simplest_between, to_float
 from certsos.exact.native import solution
-from certsos.points.linear import MAX_BITS
+from certsos.points.linear import MAX_BITS, put_in
 
 if TYPE_CHECKING:
     from certsos.arrays import Floats
@@ -44,12 +44,7 @@ def snapped(working: Working, z: Floats, digits: int) -> list[fmpq]:
 
 
 def partly_evaluated(p: Polynomial, z: Sequence[fmpq], kept: set[int]) -> Polynomial:
-    result: Polynomial = {}
-    for monomial, c in p.items():
-        for i in monomial:
-            c = c if i in kept else c * z[i]
-        add_into(result, {tuple(i for i in monomial if i in kept): c})
-    return result
+    return put_in(p, {i: z[i] for i in variables_of(p) if i not in kept})
 
 
 def on_equalities(equalities: Sequence[Polynomial], point: Sequence[fmpq], movable: set[int]) -> list[fmpq] | None:

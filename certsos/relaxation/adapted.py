@@ -8,19 +8,15 @@ those orbits are enough, and their number does not grow with n. An involution th
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from flint import nmod_mat
-
 from certsos.algebra.polynomial import Monomial, Polynomial, add, powers, scale, subtract
 from certsos.algebra.rational import ONE, power_of_two
-from certsos.exact.echelon import pivots_of
 from certsos.exact.permutations import Permutation, composition, permuted, swap
+from certsos.relaxation.cores import PRIME, pivot_columns
 from certsos.relaxation.system import Square
 
 Basis = list[Polynomial]
 # Each involution halves the blocks, but doubles the terms of their members.
 MAX_INVOLUTIONS = 2
-# Ranks are taken modulo this prime. One that comes out too low only weakens the relaxation.
-PRIME = 2**61 - 1
 
 
 def _keeps(sigma: Permutation, weight: Polynomial, members: Polynomial) -> bool:
@@ -61,11 +57,10 @@ def _halves(basis: Basis, sigma: Permutation) -> list[Basis]:
 def _modulo(basis: Basis, zeros: Sequence[Polynomial], members: Polynomial) -> Basis:
     """Without those that are combinations of earlier ones and of the zeros."""
     places: dict[Monomial, int] = {m: k for k, m in enumerate(members)}
-    matrix = nmod_mat(len(places), len(zeros) + len(basis), PRIME)
-    for k, p in enumerate([*zeros, *basis]):
-        for m, c in p.items():
-            matrix[places[m], k] = int(c.p) * pow(int(c.q), -1, PRIME) % PRIME
-    return [basis[k - len(zeros)] for k in pivots_of(*matrix.rref()) if k >= len(zeros)]
+    terms = ((places[m], k, c) for k, p in enumerate([*zeros, *basis]) for m, c in p.items())
+    entries = [(i, k, int(c.p) * pow(int(c.q), -1, PRIME) % PRIME) for i, k, c in terms]
+    pivots = pivot_columns(len(places), len(zeros) + len(basis), entries)
+    return [basis[k - len(zeros)] for k in pivots if k >= len(zeros)]
 
 
 def adapted(

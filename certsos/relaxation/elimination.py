@@ -9,6 +9,7 @@ from flint import fmpq
 from certsos.arrays import Bools, Floats, Ints, Rationals, among, groups, rationals
 from certsos.errors import TooLarge
 from certsos.relaxation.cores import PRIME, pivot_columns, solution
+from certsos.relaxation.sparsity.graphs import labels
 from certsos.relaxation.system import System
 from certsos.runtime.budget import UNLIMITED, Budget, OutOfTime
 from certsos.runtime.native import stoppably
@@ -87,13 +88,9 @@ class Elimination:
     def _cores(self, live: Ints) -> list[Ints]:
         if not len(live):
             return []
-        from scipy import sparse
-        from scipy.sparse.csgraph import connected_components
-
         m, n = self.system.shape
         rows, columns = self.system.rows[live], self.system.columns[live]
-        graph = sparse.coo_array((np.ones(len(live), dtype=bool), (rows, m + columns)), shape=(m + n, m + n))
-        return [live[part] for part in groups(connected_components(graph, directed=False)[1][rows])]
+        return [live[part] for part in groups(labels(m + n, (rows, m + columns))[rows])]
 
     def _dense(self, live: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:
         """A core's rows and columns, the places of its nonzeros, and its matrix in proportion to the room."""

@@ -1,14 +1,14 @@
 """Choosing a centre and a power of two for each variable, so that the solver sees numbers near 1."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-import numpy as np
 from flint import fmpq, fmpq_mat
 
-from certsos.algebra.polynomial import Monomial, Polynomial, Substitution, degree, variables_of
+from certsos.algebra.polynomial import Monomial, Polynomial, Substitution, degree, powers, variables_of
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import ONE, ZERO, from_float, log2, nearest_multiple, power_of_two, to_float
+from certsos.exact.repair import basic_solution
 
 Interval = tuple[float, float]
 Logarithms = Sequence[Sequence[tuple[Monomial, float]]]  # of the coefficients of each polynomial
@@ -70,10 +70,11 @@ def balancing_exponents(polynomials: Sequence[Polynomial], size: int, fixed: dic
     logs = [[(m, log2(c)) for m, c in p.items()] for p in polynomials if len(p) > 1]
     if fixed:
         logs = [[(m, value + sum(fixed.get(i, 0) for i in m)) for m, value in p] for p in logs]
-    if _spread(logs) <= BALANCED:
-        return [0.0] * size
+    free = [i for i in range(size) if i not in fixed]
     for _ in range(TRIMMINGS):
-        exponents = _least_squares(logs, size, fixed)
+        spread, terms = _spread(logs), ([(dict(powers(m)), value) for m, value in p] for p in logs)
+        found = least_spread(terms, free, 0.3 if spread < EXTREME else 0.01) if spread > BALANCED else {}
+        exponents = [found.get(i, 0.0) for i in range(size)]
         if _spread([[(m, value + sum(exponents[i] for i in m)) for m, value in p] for p in logs]) <= UNLIKE:
             break
         depth = max(_spread(logs) * 3 / 4, UNLIKE)
@@ -86,20 +87,25 @@ def _spread(logs: Logarithms) -> float:
     return max((max(v for _, v in p) - min(v for _, v in p) for p in logs), default=0)
 
 
-def _least_squares(logs: Logarithms, size: int, fixed: dict[int, int]) -> list[float]:
-    if (spread := _spread(logs)) <= BALANCED:
-        return [0.0] * size
+def least_spread(
+    groups: Iterable[Iterable[tuple[Mapping[int, int], float]]], free: Sequence[int], damping: float
+) -> dict[int, float]:
+    """Exponents of the free variables that make the terms of each group most alike, by damped least squares.
+
+    A term is its variables' powers and the logarithm of its coefficient.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import lsqr
 
-    terms = [(size + k, m, value) for k, p in enumerate(logs) for m, value in p]
-    entries = [(row, i) for row, (own, m, _) in enumerate(terms) for i in (own, *m) if i not in fixed]
-    # Each polynomial's own factor is free; the weight keeps the damping of the exponents away from it.
-    weights = [1.0 if i < size else 1e3 for _, i in entries]
-    matrix = sparse.csr_array((weights, tuple(np.array(entries).T)), shape=(len(terms), size + len(logs)))
-    damping = 0.3 if spread < EXTREME else 0.01
-    exponents: list[float] = lsqr(matrix, [-value for _, _, value in terms], damping, 1e-10, 1e-10)[0][:size].tolist()
-    return exponents
+    places = {i: k for k, i in enumerate(free)}
+    if not (terms := [(own, *term) for own, group in enumerate(groups, len(places)) for term in group]):
+        return dict.fromkeys(free, 0.0)
+    # Each group's own factor is free; the weight keeps the damping away from it.
+    entries = [(row, term[0], 1e3) for row, term in enumerate(terms)]
+    entries += [(row, places[i], k) for row, term in enumerate(terms) for i, k in term[1].items() if i in places]
+    rows, columns, weights = zip(*entries)
+    matrix = sparse.csr_array((weights, (rows, columns)))
+    return dict(zip(places, lsqr(matrix, [-term[2] for term in terms], damping, 1e-12, 1e-12, 1e12, 2000)[0].tolist()))
 
 
 def hidden_centre(problem: Problem, free: Sequence[int]) -> tuple[dict[int, fmpq], Sequence[Polynomial]] | None:
@@ -118,11 +124,9 @@ def hidden_centre(problem: Problem, free: Sequence[int]) -> tuple[dict[int, fmpq
             if i in m:
                 rest = m[: m.index(i)] + m[m.index(i) + 1 :]
                 rows.setdefault(rest, [ZERO] * (len(free) + 1))[k] = c * m.count(i)
-    echelon, rank = fmpq_mat(list(rows.values())).rref()
-    pivots = {next(k for k, x in enumerate(row) if x): row[-1] for row in echelon.tolist()[:rank]}
-    if len(free) in pivots:
+    if (solution := basic_solution(fmpq_mat(list(rows.values())))) is None:
         return None
-    centres = {free[k]: value for k, value in pivots.items() if value}
+    centres = {i: value for i, value in zip(free, solution) if value}
     if _terms_after_shift(problem, centres) > SHIFT_GROWTH * SHIFT_TERMS:
         return None
     shift = Substitution({i: {(i,): ONE, (): value} for i, value in centres.items()})

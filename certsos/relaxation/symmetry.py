@@ -11,10 +11,11 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from certsos.algebra.polynomial import Monomial, Polynomial, add_into, degree, variable
+from certsos.algebra.polynomial import Monomial, Polynomial, degree, variable
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import ONE, ZERO
 from certsos.arrays import Ints, Rationals, distinct, rationals, triangle
+from certsos.certificate.psd import symmetric
 from certsos.exact.permutations import Permutation, interchangeable, moved, permuted, symmetries
 from certsos.relaxation.adapted import adapted
 from certsos.relaxation.formulation import Formulation, formulate
@@ -119,16 +120,6 @@ class Symmetry:
         orbits = _orbits([np.searchsorted(keys, self._keys(ring.renamed(sigma))[first]) for sigma in self.generators])
         return QuotientRing(ring, keys, keys[np.unique(orbits, return_index=True)[1][orbits]])
 
-    def _zeros(self, top: int) -> list[Polynomial]:
-        """The multiples of equalities up to a degree."""
-        result: list[Polynomial] = []
-        for p in self.full.program.free[:-1]:
-            if degree(p) <= top:
-                result.append({})
-                for m, c in p.items():
-                    add_into(result[-1], {self.ring.reduce(m): c})
-        return result
-
     @cached_property
     def formulation(self) -> Formulation:
         """A square's role is the place of the block that it is a part of."""
@@ -137,7 +128,8 @@ class Symmetry:
         orbits = _orbits([block[move.members[first[:-1]]] for move in self.moves])
         classes, squares = interchangeable(self.generators), []
         for k in np.unique(orbits, return_index=True)[1].tolist():
-            square, zeros = replace(program.squares[k], role=k), self._zeros(degree(self._bases[k]))
+            square, top = replace(program.squares[k], role=k), degree(self._bases[k])
+            zeros = [self.ring.reduced(p) for p in program.free[:-1] if degree(p) <= top]  # multiples of equalities
             squares += adapted(square, self.ring.size, classes, self.generators, zeros)
         free = (*(program.free[k] for k in self._chosen), program.free[-1])
         reduced = replace(program, ring=self.ring, squares=tuple(squares), free=free, cost={len(free) - 1: ONE})
@@ -178,6 +170,5 @@ class Symmetry:
         for k, p in enumerate(basis):
             for m, c in p.items():
                 frame[k, places[m]] = c
-        full = fmpq_mat([[gram[max(i, j)][min(i, j)] for j in range(size)] for i in range(size)])
         i, j = triangle(len(places))
-        x[: len(i)] += rationals((frame.transpose() * full * frame).entries())[i * len(places) + j]
+        x[: len(i)] += rationals((frame.transpose() * symmetric(gram) * frame).entries())[i * len(places) + j]

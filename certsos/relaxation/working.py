@@ -83,13 +83,7 @@ class Working:
         )
 
     def _moved(self, p: Polynomial) -> Polynomial:
-        p = self._forward(p)
-        if not self.ring.binary:
-            return p
-        result: Polynomial = {}
-        for monomial, c in p.items():
-            add_into(result, {self.ring.reduce(monomial): c})
-        return result
+        return self.ring.reduced(self._forward(p))
 
     def forward(self, p: Polynomial) -> Polynomial:
         """A polynomial in the user's variables, in the working ones."""

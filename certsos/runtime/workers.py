@@ -29,17 +29,13 @@ class WorkerDied(BrokenExecutor):
     pass
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def width_of(workers: int | Executor) -> int:
     """How many tasks they can run at once, as far as that can be told."""
     if isinstance(workers, int):
         return workers
     with suppress(Exception):  # a Dask scheduler may be lost
         return max(1, sum(workers._client.nthreads().values()))  # type: ignore[attr-defined]
-    return getattr(workers, "_max_workers", None) or usable_cores()
+    return getattr(workers, "_max_workers", None) or os.process_cpu_count() or 1
 
 
 class Workers(Executor):
@@ -49,7 +45,7 @@ class Workers(Executor):
         if not hasattr(jobs, "__index__") or isinstance(jobs, bool) or jobs < 1:
             raise InputError(f"jobs must be an integer of at least 1, not {jobs!r}")
         self._threads = ThreadPoolExecutor(int(jobs))
-        share = max(1, usable_cores() // jobs)
+        share = max(1, (os.process_cpu_count() or 1) // jobs)
         self._environment = {**dict.fromkeys(_THREAD_SETTINGS, str(share)), **os.environ}
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._killed = threading.Lock(), False

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certsos.arrays import Floats, Ints, Sparse, groups, offsets, ranges, triangle
+from certsos.arrays import Floats, Ints, Sparse, groups, offsets, triangle
 from certsos.runtime.budget import Budget
 
 # Estimates are rough, so a step is still begun if it should take at most this many times the time that is left.
@@ -60,9 +60,6 @@ class Layout:
         """The blocks, in their own order."""
         found = {int(k): matrix for group, stack in zip(self.groups, self.stacks(x)) for k, matrix in zip(group, stack)}
         return [found[k] for k in range(len(self.sizes))]
-
-    def entries(self, blocks: Ints) -> Ints:
-        return ranges(self.starts[blocks], np.diff(self.starts)[blocks])
 
 
 @dataclass(frozen=True, eq=False)

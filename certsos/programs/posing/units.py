@@ -1,15 +1,17 @@
 """Units for the variables of a condition, and coordinates for the decisions, in which the numbers are near 1."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from certsos.algebra.polynomial import Monomial, Polynomial
+from certsos.algebra.polynomial import Monomial, Polynomial, powers
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import ONE, from_float, log2, simplest_between, to_float
-from certsos.relaxation.scaling import intervals, unit_of
+from certsos.algebra.rational import ONE, from_float, log2, to_float
+from certsos.exact.native import rref
+from certsos.points.rational import simple
+from certsos.relaxation.scaling import intervals, least_spread, unit_of
 
 # Holds an exponent at 0 where the coefficients say nothing about it.
 DAMPING = 0.05
@@ -22,27 +24,15 @@ LARGEST_ENTRY = 16.0
 
 
 def balanced(
-    polynomials: Iterable[Polynomial], free: Collection[int], field: Sequence[Polynomial] = ()
+    polynomials: Iterable[Polynomial], free: Sequence[int], field: Sequence[Polynomial] = ()
 ) -> dict[int, float]:
     """Exponents e of the free variables, for which the coefficients of each p(2^e x) are most alike.
 
     The components of a vector `field` count as one polynomial, each divided by its own variable.
     """
-    from scipy import sparse
-    from scipy.sparse.linalg import lsqr
-
-    places = {i: k for k, i in enumerate(free)}
-    terms = [(k, m, -1, log2(c)) for k, p in enumerate(polynomials, 1) if len(p) > 1 for m, c in p.items()]
-    terms += [(0, m, i, log2(c)) for i, p in enumerate(field) for m, c in p.items()]
-    if not (terms and places):
-        return dict.fromkeys(free, 0.0)
-    # Each polynomial's own factor is free; the weight keeps the damping away from it.
-    entries = [(row, len(places) + term[0], 1e3) for row, term in enumerate(terms)]
-    entries += [(row, places[i], 1.0) for row, term in enumerate(terms) for i in term[1] if i in places]
-    entries += [(row, places[term[2]], -1.0) for row, term in enumerate(terms) if term[2] in places]
-    rows, columns, weights = zip(*entries)
-    matrix = sparse.csr_array((weights, (rows, columns)))
-    return dict(zip(places, lsqr(matrix, [-term[3] for term in terms], DAMPING, 1e-12, 1e-12, 1e12, 2000)[0].tolist()))
+    groups = [[(dict(powers(m)), log2(c)) for m, c in p.items()] for p in polynomials if len(p) > 1]
+    groups.append([(dict(powers(m)) | {i: m.count(i) - 1}, log2(c)) for i, p in enumerate(field) for m, c in p.items()])
+    return least_spread(groups, free, DAMPING) if free else {}
 
 
 def boxes(problem: Problem) -> dict[int, tuple[fmpq, fmpq]]:
@@ -50,8 +40,7 @@ def boxes(problem: Problem) -> dict[int, tuple[fmpq, fmpq]]:
     found = {}
     for i, ends in intervals(problem).items():
         if 0 < ends[1] - ends[0] < math.inf:
-            slack = from_float(END_TOLERANCE * (ends[1] - ends[0]))
-            low, high = (simplest_between(from_float(end) - slack, from_float(end) + slack) for end in ends)
+            low, high = (simple(end, END_TOLERANCE * (ends[1] - ends[0])) for end in ends)
             found[i] = (low + high) / 2, (high - low) / 2
     return found
 
@@ -71,7 +60,7 @@ def better_basis(columns: Sequence[Polynomial]) -> list[dict[int, fmpq]] | None:
     if len(values) == len(used) and values[0] < ILL_CONDITIONED * values[-1]:
         return None
     n = len(used)
-    matrix = fmpq_mat([[*line, *(units[i] * (i == j) for j in range(n))] for i, line in enumerate(table)]).rref()[0]
+    matrix = rref(fmpq_mat([[*line, *(units[i] * (i == j) for j in range(n))] for i, line in enumerate(table)]))[0]
     for _ in range(n):
         lines = matrix.tolist()
         size, i, j = max((abs(x), i, j) for i, line in enumerate(lines) for j, x in enumerate(line[: len(rows)]))

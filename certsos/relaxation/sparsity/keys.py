@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certsos.algebra.polynomial import Monomial, powers
+from certsos.algebra.polynomial import Monomial, Polynomial, add_into, powers
 from certsos.arrays import offsets
 
 Words = NDArray[np.uint64]
@@ -100,6 +100,14 @@ class Ring:
         if not self.binary:
             return monomial
         return tuple(i for i, k in powers(monomial) for _ in range(k % 2 if i in self.binary else k))
+
+    def reduced(self, p: Polynomial) -> Polynomial:
+        if not (self.binary or self.inverses):
+            return p
+        result: Polynomial = {}
+        for monomial, c in p.items():
+            add_into(result, {self.reduce(monomial): c})
+        return result
 
 
 class QuotientRing(Ring):
