@@ -12,6 +12,8 @@ FEW_TERMS = 400
 LONG_COEFFICIENT = 100_000
 # The hierarchy is no use beyond this degree.
 HIGH_DEGREE = 60
+# Beyond this degree a short identity takes seconds, if there is one.
+SHORT_DEGREE = 20
 # On a large basis, a claim of up to so many terms is worth a first try by circuits.
 THIN_TERMS = 40
 
@@ -89,6 +91,10 @@ def has_integers(task: LeafTask) -> bool:
 
 def is_beyond_quadratic(task: InequalityTask) -> bool:
     return any(degree(fact.polynomial) > 2 for fact in (task.claim.negation, *task.claim.given))
+
+
+def has_high_degree(task: InequalityTask) -> bool:
+    return degree(task.claim.negation.polynomial) > SHORT_DEGREE
 
 
 def is_sparse(task: InequalityTask) -> bool:

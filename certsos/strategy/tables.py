@@ -141,6 +141,7 @@ INEQUALITY = Table[InequalityTask](
         Row(short_sos.one_identity),
         Row(sonc.inequality, features.is_sparse),
         Row(sonc.inequality, features.is_beyond_quadratic, share=0.5, delay=0.3),
+        Row(cases.difference_substitution, features.has_high_degree),
         Row(cases.difference_substitution, share=0.2, delay=0.1),
     ],
 )

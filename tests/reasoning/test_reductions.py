@@ -80,6 +80,12 @@ def test_orderings_end_in_coefficients_of_one_sign(posed, lemma):
     problem.accepted(by_coefficients(cone_of(claim, problem.setting.budget), problem.case, problem.setting))
 
 
+@pytest.mark.parametrize("k", [24, 32])
+def test_orderings_at_a_high_degree_stay_within_the_limit_of_the_checker(posed, k):
+    problem, claim = is_solved(posed, SCHUR.replace("^3", f"^{k}"), "p, q, r >= 0")
+    problem.accepted(by_coefficients(cone_of(claim, problem.setting.budget), problem.case, problem.setting))
+
+
 def test_orderings_give_up_on_a_false_claim(posed):
     problem, claim = is_solved(posed, "p^3 + q^3 + r^3 >= 4*p*q*r", "p, q, r >= 0")
     assert finished(by_coefficients(cone_of(claim, problem.setting.budget), problem.case, problem.setting)) is None

@@ -46,6 +46,12 @@ def test_without_cases_there_is_one_identity_or_nothing():
     assert certsos.prove("u != 0 or u^2 == 0", cases=False, order=1).reason.startswith("needs cases")
 
 
+def test_schur_at_degree_26():
+    claim = "p^24*(p - q)*(p - r) + q^24*(q - p)*(q - r) + r^24*(r - p)*(r - q) >= 0"
+    result = certsos.prove(claim, ["p, q, r >= 0"])
+    assert result.status == "proved" and not any(row.rejected for row in result.stats)
+
+
 def test_the_same_input_gives_the_same_certificate():
     problem = "p/q + q/r + r/p + 3*(p*q + q*r + r*p)/(p + q + r)^2 >= 4", ["p, q, r > 0"]
     assert certsos.prove(*problem).certificate == certsos.prove(*problem).certificate

@@ -1,6 +1,7 @@
 """Polynomials that are nonnegative because their coefficients are, in the right coordinates."""
 
 from collections.abc import Mapping
+from functools import cache
 from math import prod
 
 from certsos.algebra.polynomial import Polynomial, add_into, constant, powers, variable
@@ -15,6 +16,9 @@ Interval = tuple[End | None, End | None]  # the lower end and the upper
 MAX_EXPANSION = 4_000
 # Checking an expansion costs the cube of its degree, so none is attempted beyond this one.
 DENSE_DEGREE = 50
+# The checker multiplies a term's facts one at a time, and its limit on work is in proportion to the certificate's
+# numbers. So beyond this degree each power of a fact is derived once, and a term has one factor for each coordinate.
+POWER_DEGREE = 16
 
 
 def termwise(p: Polynomial, coordinates: Mapping[int, Fact]) -> Sum | None:
@@ -23,6 +27,12 @@ def termwise(p: Polynomial, coordinates: Mapping[int, Fact]) -> Sum | None:
         return None
     terms: list[Term] = []
     is_positive = () in p
+
+    @cache
+    def power(fact: Fact, k: int) -> Fact:
+        evidence = product(*[fact] * k)
+        return conclude(evidence.value(), evidence)
+
     for monomial, c in p.items():
         factors = [(i, k, coordinates.get(i)) for i, k in powers(monomial)]
         if any(k % 2 and not (fact and fact.is_signed) for _, k, fact in factors):
@@ -33,7 +43,8 @@ def termwise(p: Polynomial, coordinates: Mapping[int, Fact]) -> Sum | None:
         root: list[int] = []
         for i, k, fact in factors:
             if fact and (spelt_out or fact.polynomial not in (variable(i), {(i,): -ONE})):
-                facts += [fact] * (k if fact.is_signed else k // 2) * any(fact.polynomial)
+                repeated = [fact] * (k if fact.is_signed else k // 2) * any(fact.polynomial)
+                facts += [power(fact, len(repeated))] if repeated and len(monomial) > POWER_DEGREE else repeated
             else:
                 facts += [fact] if fact and k % 2 else []
                 root += [i] * (k // 2)
