@@ -22,6 +22,10 @@ FEW_VARIABLES = 8
 SOS, BRANCH_AND_BOUND = "sos", "branch and bound"
 
 
+class Deadline(Exception):
+    """The step whose turn it is would not end in time. That stops every method: the clock must not choose another."""
+
+
 @dataclass(eq=False)
 class ProblemTask(Task[str]):
     """A whole problem. Each method gives its evidence to the incumbent, and returns why that falls short."""

@@ -108,5 +108,5 @@ def is_rational_claim(task: IdentityTask) -> bool:
 
 
 def needs_hierarchy(task: IdentityTask) -> bool:
-    """Whether no other job gives the hierarchy the same claim, or a section of it."""
-    return not task.claim.is_on_cone and not (task.is_whole and task.claim.negation.is_strict)
+    """Whether no other job gives the hierarchy the same claim. On a cone it gets a section instead."""
+    return task.claim.is_on_cone or not (task.is_whole and task.claim.negation.is_strict)

@@ -7,7 +7,7 @@ from certsos.algebra.polynomial import degree
 from certsos.certificate.steps import CaseProof, Mean, Split
 from certsos.methods.cases import methods as cases
 from certsos.methods.sos import methods as sos
-from certsos.methods.tasks import BRANCH_AND_BOUND, SOS, ClaimTask, MinimumTask, NamedTask, ProblemTask
+from certsos.methods.tasks import BRANCH_AND_BOUND, SOS, ClaimTask, Deadline, MinimumTask, NamedTask, ProblemTask
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Reason, Status
 from certsos.runtime.budget import Budget
@@ -27,14 +27,18 @@ PRESOLVE_WORK, VERSION_1_WORK = 0.05, 3.0
 def solve(incumbent: Incumbent, budget: Budget) -> str | None:
     """Add evidence to the incumbent until it is solved, or else return why it is not."""
     incumbent.statistics = {}
-    with collecting(incumbent.statistics):
-        task = _task(incumbent, budget)
-        run(_search(task), budget, STRATEGY)
+    task = _task(incumbent, budget)
+    try:
+        with collecting(incumbent.statistics):
+            run(_search(task), budget, STRATEGY)
+        reason = None if incumbent.is_solved else _reason(task)
+    except Deadline:
+        reason = None if incumbent.is_solved else Reason.TIME
     if incumbent.is_solved and incumbent.problem.definitions:
         from certsos.strategy.vacuity import warn_if_undefined
 
         warn_if_undefined(incumbent, budget)
-    return None if incumbent.is_solved else _reason(task)
+    return reason
 
 
 def _task(incumbent: Incumbent, budget: Budget) -> ProblemTask:

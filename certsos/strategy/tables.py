@@ -48,13 +48,7 @@ NAMED = Table[ProblemTask](
     ],
     when=lambda task: task.options.by_circuits or task.options.sparsity == "bsos",
 )
-ONE_RELAXATION = Table[ProblemTask](
-    "named",
-    [
-        Row(sos.hierarchy, lambda task: task.problem.is_polynomial or not task.options.cases),
-        Row(sos.polynomial_part),
-    ],
-)
+ONE_RELAXATION = Table[ProblemTask]("named", [Row(sos.hierarchy)])
 MINIMUM = Table[ProblemTask](
     "minimum",
     [
@@ -151,8 +145,6 @@ IDENTITY = Table[IdentityTask](
         # Most claims without roots have a short identity.
         Row(short_sos.short_identity, features.is_rational_claim, share=4, boost=Boost(6, start=0.1, end=4.0)),
         Row(short_sos.short_identity, share=4),
-        Row(sos.identity_with_margin, lambda task: not task.is_whole),
-        Row(sos.identity_on_section),
         Row(sos.identity, features.needs_hierarchy),
     ],
 )

@@ -47,6 +47,24 @@ def test_any_sufficient_limit_gives_the_same_certificate_for_the_same_work(call,
     ]
 
 
+@pytest.mark.parametrize("given", [["u^2 + 2*v^2 <= 3"], ["-1 <= u <= 2", "-1 <= v <= 2"]])
+def test_a_relaxation_that_seems_too_long_lets_no_other_method_answer_instead(given, monkeypatch):
+    def solve():
+        return certsos.minimize("u^4 + v^4 - 3*u*v + u", given)
+
+    assert solve().certificate.version == 1
+    monkeypatch.setattr("certsos.methods.sos.queue.cannot_finish", lambda work, budget: True)
+    monkeypatch.setattr("certsos.methods.sos.hierarchy.OPTIMISM", 0.0)
+    stopped = solve()
+    assert stopped.status == "unknown" and stopped.reason.startswith("time limit")
+
+
+def test_other_methods_keep_their_turns_before_a_relaxation_that_is_too_long(monkeypatch):
+    monkeypatch.setattr("certsos.methods.sos.queue.cannot_finish", lambda work, budget: True)
+    result = certsos.minimize("u^4 + v^4 - 3*u*v + u", ["-1 <= u <= 2", "-1 <= v <= 2"])
+    assert result.status == "optimal" and sum(row.work for row in result.stats) < 30
+
+
 def test_stats_name_the_method_that_succeeded():
     stats = {row.method: row for row in certsos.minimize("u*v - u", ["0 <= u, v <= 7", "integer u", "u*v >= 5"]).stats}
     assert stats["branch and bound"].calls == 1 and stats["branch and bound"].seconds > 0

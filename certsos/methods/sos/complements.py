@@ -14,9 +14,10 @@ from certsos.methods.sos.run import search
 from certsos.proofs.facts import Fact
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.statement import sides_of
+from certsos.proofs.status import Reason
 from certsos.proofs.sums import conclude
 from certsos.reasoning.domain import Domain
-from certsos.runtime.budget import Budget
+from certsos.runtime.budget import Budget, OutOfTime
 from certsos.runtime.options import Options
 
 
@@ -36,7 +37,7 @@ def complements(facts: Sequence[Fact], budget: Budget) -> list[Fact]:
         complement = add(constant(g.get((), ZERO)), scale(g, -ONE))
         if (terms := domain.terms(complement)) and len(complement) > 1:
             found.append(conclude(complement, terms))
-        elif not budget.spent and (bounded := _by_relaxation(fact, near, budget)):
+        elif bounded := _by_relaxation(fact, near, budget):
             found.append(bounded)
     return found
 
@@ -47,7 +48,8 @@ def _by_relaxation(fact: Fact, near: Sequence[Fact], budget: Budget) -> Fact | N
     above, zero = (tuple(f.polynomial for f in part) for part in (signed, equalities))
     problem = Problem(names, scale(fact.polynomial, -ONE), above, zero)
     incumbent = Incumbent(problem, Options(sparsity="bsos", order=2))
-    search(incumbent, budget)
+    if search(incumbent, budget) == Reason.TIME:  # to go on without it would let the clock choose the proof
+        raise OutOfTime
     if not (isinstance(proof := incumbent.proof, Proof) and proof.objective):
         return None
     return conclude(add(problem.objective, constant(-proof.bound)), sides_of(proof, signed, equalities)[1])

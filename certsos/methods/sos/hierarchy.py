@@ -1,6 +1,6 @@
 """One search from start to end: local search, the relaxations in turn, and the last rounding."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -18,26 +18,33 @@ from certsos.points.pool import Points
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Reason
 from certsos.runtime.budget import Budget, OutOfTime
-from certsos.runtime.scheduler import Steps, drain
+from certsos.runtime.scheduler import Steps, count_work, drain
+from certsos.solvers.sdp import OPTIMISM
 
 # Before a relaxation of more work than this, the solutions at hand are rounded.
 LONG_WORK = 2.0
 
 
-def solve_hierarchy(incumbent: Incumbent, budget: Budget, starts: Sequence[Sequence[fmpq]]) -> Steps[str | None]:
+def solve_hierarchy(incumbent: Incumbent, budget: Budget) -> Steps[str | None]:
     try:
-        inputs = SearchInputs.of(incumbent, budget, starts)
+        inputs = SearchInputs.of(incumbent, budget)
     except OutOfTime:
         return Reason.TIME
     goal = _goal_search(inputs)
     try:
-        reason = within_limits(partial(goal.explore, starts))
-        is_open = not (reason or goal.finished())
+        reason = within_limits(goal.explore)
+        is_open, late_work = not (reason or goal.finished()), 0.0
         if is_open and incumbent.options.automatic:
             reason = yield from _attempt_all(goal, queue := _queue(goal))
-            reason = reason if reason == Reason.ROUNDING else queue.left_out or reason
+            reason, late_work = reason if reason == Reason.ROUNDING else queue.left_out or reason, queue.late_work
         elif is_open:
             reason = yield from _attempt_all(goal, _named(inputs))
+        if (late_work or reason == Reason.TIME) and not (budget.spent or goal.finished()):
+            # Other methods get the turns that they would have had during the step that is left out.
+            within_limits(goal.round_postponed)
+            reason, late_work = Reason.TIME, max(late_work, OPTIMISM * budget.left)
+            yield late_work
+            count_work(-late_work)
     except GeneratorExit:
         _concluded(goal, None)
         raise

@@ -6,7 +6,7 @@ from dataclasses import replace
 from certsos.algebra.polynomial import constant
 from certsos.algebra.problem import Goal, Problem
 from certsos.certificate.proof import Proof
-from certsos.methods.sos.job import hierarchy_job
+from certsos.methods.sos.run import hierarchy_job
 from certsos.proofs.facts import Fact
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.statement import Statement, sides_of

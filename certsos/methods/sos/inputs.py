@@ -1,9 +1,6 @@
 """The inputs that all stages of one search share."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-from flint import fmpq
 
 from certsos.algebra.rational import to_float
 from certsos.methods.sos.loop import FINE_GAP, settings_for, tolerance_for
@@ -30,9 +27,7 @@ class SearchInputs:
     stage: str = ""  # heads each line of progress
 
     @classmethod
-    def of(
-        cls, incumbent: Incumbent, budget: Budget, starts: Iterable[Sequence[fmpq]] = (), points: Points | None = None
-    ) -> SearchInputs:
+    def of(cls, incumbent: Incumbent, budget: Budget, points: Points | None = None) -> SearchInputs:
         """With the `points` of an earlier search of the same problem, its scaling is kept too."""
         problem, options = incumbent.problem, incumbent.options
         solver = check_name(options.solver)
@@ -40,9 +35,8 @@ class SearchInputs:
         uses_newton(problem, options.basis, options.order)
         points = points or Points(Working(problem, freedom_for(options, problem)), budget)
         points.resume(budget, incumbent.offer)
-        known = incumbent.attained and incumbent.attained.witness.point
-        for start in (*starts, *([known] if known else [])):
-            points.offer(list(start))
+        if known := incumbent.attained and incumbent.attained.witness.point:
+            points.offer(list(known))
         return cls(incumbent, budget, points, solver)
 
     @property

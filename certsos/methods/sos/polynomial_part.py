@@ -1,13 +1,12 @@
 """Bounds from one identity that leaves out some of a problem: its definitions' meaning, its formulas, its integers."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import replace
 
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import to_float
 from certsos.certificate.proof import Proof
-from certsos.methods.sos.job import hierarchy_job
+from certsos.methods.sos.run import between, hierarchy_job
 from certsos.points.boxes import witness_near
 from certsos.proofs.discrete import lift
 from certsos.proofs.facts import Fact
@@ -41,14 +40,7 @@ def by_relaxation(
         seen[:] = attained, inner.proof
 
     try:
-        with closing(hierarchy_job(inner, budget)) as steps:
-            while True:
-                work = next(steps)
-                take()
-                yield work
-    except StopIteration as stop:
-        reason: str | None = stop.value
-        return reason
+        return (yield from between(hierarchy_job(inner, budget), take))
     finally:
         if not incumbent.is_solved:
             take()

@@ -102,6 +102,7 @@ class RelaxationQueue:
         self._heap: list[tuple[float, int, _Entry]] = []
         self._seen: set[object] = set()
         self.left_out: str | None = None  # why a relaxation was not offered; time matters more than memory
+        self.late_work = 0.0  # of the relaxation that could not finish in time
         for sequence in sequences:
             self._push(_Entry(sequence, sequence.cost))
 
@@ -119,7 +120,7 @@ class RelaxationQueue:
             *_, entry = heapq.heappop(self._heap)
             is_dropped = entry.relaxation and not entry.again and self._is_dominated(entry.relaxation)
             if cannot_finish(0.0 if is_dropped else entry.cost, self.budget):
-                self.left_out = Reason.TIME
+                self.left_out, self.late_work = Reason.TIME, entry.cost
                 return
             if entry.again and entry.relaxation:
                 yield from self._offer(entry.relaxation, entry)

@@ -3,7 +3,7 @@
 import pytest
 
 import certsos
-from certsos.methods.sos.job import hierarchy_job
+from certsos.methods.sos.run import hierarchy_job
 from certsos.proofs.incumbent import Incumbent
 from certsos.readers.reading import read_problem
 from certsos.runtime.budget import Budget

@@ -6,6 +6,7 @@ import pytest
 from flint import fmpq
 
 from certsos.algebra.problem import Goal
+from certsos.certificate.witness import Witness
 from certsos.methods.sos.run import rounds, search
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Reason
@@ -40,10 +41,11 @@ def test_every_goal_is_settled(text, goal, status):
     assert search(incumbent, Budget.of(60)) is None and incumbent.is_solved and incumbent.status == status
 
 
-def test_a_start_can_settle_it_without_any_time():
+def test_a_known_point_can_settle_it_without_any_time():
     incumbent = incumbent_of("prove x^2 >= x")
     assert search(incumbent, Budget.of(0)) == Reason.TIME
-    assert search(incumbent, Budget.of(0), [[fmpq(1, 2)]]) is None and incumbent.status == "refuted"
+    incumbent.offer(Witness.at([fmpq(1, 2)]))
+    assert search(incumbent, Budget.of(0)) is None and incumbent.status == "refuted"
 
 
 def test_a_problem_that_is_not_polynomial_is_left_alone():

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,7 +9,6 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from certsos.algebra.rational import ZERO, to_float
-from certsos.arrays import floats
 from certsos.methods.sos.goals.bounding import SolvedRelaxation, certify, show_emptiness
 from certsos.methods.sos.inputs import SearchInputs
 from certsos.methods.sos.relaxations.relaxation import MomentRelaxation
@@ -81,12 +79,11 @@ class GoalSearch(ABC):
             if not self.incumbent.proof or value > to_float(self.incumbent.proof.bound):
                 certify(self.inputs, solved)
 
-    def explore(self, starts: Iterable[Sequence[fmpq]] = ()) -> None:
+    def explore(self) -> None:
         """The first local search, which sets the scale of the variables that have no bounds."""
         self.inputs.say("local search")
         points = self.points
         points.offer(points.working.to_original([ZERO] * len(self.problem.variables)))
-        points.improve((floats(points.working.to_working(x)) for x in starts), self.good_point())
         self.more_points(INITIAL_EFFORT)
         if divergent := points.divergent:
             self.find_curve()

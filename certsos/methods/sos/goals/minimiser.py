@@ -1,7 +1,6 @@
 """The search for an exact enclosure of the minimum."""
 
 import math
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial, reduce
 
@@ -76,8 +75,8 @@ class Minimiser(GoalSearch):
             Reason.NO_CERTIFICATE if reason == Reason.WEAK and not self.incumbent.proof else reason
         )
 
-    def explore(self, starts: Iterable[Sequence[fmpq]] = ()) -> None:
-        super().explore(starts)
+    def explore(self) -> None:
+        super().explore()
         self._note_point()
 
     def _note_point(self) -> None:

@@ -1,7 +1,6 @@
 """The search for a claim: a proof of it, or a counterexample. `check` is the claim that no point exists."""
 
 import math
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from flint import fmpq
@@ -18,6 +17,7 @@ from certsos.points.unbounded import Curve, point_on
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Reason, Status
 from certsos.relaxation.rounding.lifting import times_square
+from certsos.runtime.budget import OutOfTime
 from certsos.solvers.sdp import Outcome
 
 # A solver's value this far below zero, in scaled units, rules the relaxation out.
@@ -77,8 +77,8 @@ class Prover(GoalSearch):
         is_homogeneous = all(len(set(map(len, p))) == 1 and degree(p) for p in problem.polynomials)
         return Reason.CONE if problem.inequalities and is_homogeneous else reason
 
-    def explore(self, starts: Iterable[Sequence[fmpq]] = ()) -> None:
-        super().explore(starts)
+    def explore(self) -> None:
+        super().explore()
         if not self.finished():
             self.more_points(1 - INITIAL_EFFORT)
         if self.problem.strict_claim:
@@ -109,7 +109,9 @@ class Prover(GoalSearch):
             return
         root, rest = split
         smaller = Incumbent(replace(self.problem, objective=rest), replace(self.options, order=None))
-        search(smaller, self.inputs.budget.allowing(FACTOR_WORK))
+        part = self.inputs.budget.allowing(FACTOR_WORK)
+        if search(smaller, part) == Reason.TIME and part.charged < FACTOR_WORK:
+            raise OutOfTime  # to go on with the whole claim would let the clock choose the proof
         if smaller.attained and (point := smaller.attained.witness.point):
             self.points.offer(list(point))
         if smaller.status is Status.PROVED and isinstance(smaller.proof, Proof):
