@@ -11,10 +11,15 @@ from certsos.algebra.rational import ONE
 from certsos.proofs.facts import Disjunction, Fact, Premise
 from certsos.proofs.sums import Contradiction, Sum, Term, conclude, conclude_nonzero, scaled
 from certsos.reasoning.known import ABOVE, BELOW, Form, Known, Refuted, form_of, refute_constant, sign_of
-from certsos.reasoning.rewriting.factors import cancelled, divided, nonzero_factors
-from certsos.reasoning.rewriting.integers import tightened
+from certsos.reasoning.rewriting.factors import (
+    VANISHING_TERMS,
+    cancelled,
+    divided,
+    nonzero_factors,
+    tightened,
+    vanishing,
+)
 from certsos.reasoning.rewriting.substitution import Rule, by_powers
-from certsos.reasoning.rewriting.vanishing import VANISHING_TERMS, vanishing
 from certsos.reasoning.signs import Shape, signed, signed_fact, signed_product
 from certsos.runtime.budget import Budget
 

@@ -25,9 +25,7 @@ def sage(task: ProblemTask) -> Work[str | None]:
 
 @method("bsos")
 def bsos(task: ProblemTask) -> Work[str | None]:
-    from certsos.methods.sos.complements import complements
-    from certsos.methods.sos.identities import by_one_identity
-    from certsos.methods.sos.polynomial_part import by_relaxation
+    from certsos.methods.sos.identities import by_one_identity, by_relaxation, complements
     from certsos.methods.sos.run import hierarchy_job
     from certsos.proofs.facts import Fact
     from certsos.proofs.statement import Statement

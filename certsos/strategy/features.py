@@ -13,7 +13,7 @@ LONG_COEFFICIENT = 100_000
 # The hierarchy is no use beyond this degree.
 HIGH_DEGREE = 60
 # Beyond this degree a short identity takes seconds, if there is one.
-SHORT_DEGREE = 20
+SHORT_DEGREE = 24
 # On a large basis, a claim of up to so many terms is worth a first try by circuits.
 THIN_TERMS = 40
 

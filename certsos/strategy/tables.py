@@ -64,7 +64,7 @@ MINIMUM = Table[ProblemTask](
         ),
         Row(sonc.bound, features.is_beyond_squares, boost=Boost(20)),
         Row(sonc.bound, lambda task: features.is_steep(task) or not features.is_polynomial_program(task), delay=0.5),
-        Row(sonc.bound_in_reserve, delay=lambda task: _head_start(task) + 0.5),
+        Row(sonc.bound, delay=lambda task: _head_start(task) + 3.5, boost=Boost(1 / 20, start=0.4)),
         Row(cases.bisection),
     ],
 )

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from certsos.algebra.polynomial import scale
+from certsos.algebra.rational import ONE
 from certsos.methods.tasks import FEW_VARIABLES, LeafTask
 from certsos.proofs.facts import Refutation
 from certsos.reasoning.branching import Signs, refute
@@ -9,13 +11,15 @@ from certsos.reasoning.case import Case
 from certsos.reasoning.leaves import factor_cases, presolve
 from certsos.reasoning.linear import combine_products, linear_values
 from certsos.reasoning.reductions.claim import Claim, claim_of
-from certsos.reasoning.reductions.denominators import with_signs
 from certsos.reasoning.reductions.homogenising import homogenised
 from certsos.reasoning.setting import Setting
-from certsos.runtime.scheduler import Work, limited, solved
+from certsos.reasoning.signs import signed
+from certsos.runtime.scheduler import Job, Work, first, limited, solved
 
 # The work of exact reasoning before any other method starts.
 PRESOLVE_WORK = 0.5
+# Work units for the sign of one factor, after which the claim is split on it.
+SIGN_WORK = 2.0
 
 
 def refutation(case: Case, setting: Setting) -> Work[Refutation | None]:
@@ -42,6 +46,26 @@ def _leaf(setting: Setting, case: Case) -> Work[Refutation | Signs | None]:
     if case.has_new_facts:
         return (yield from refutation(case, setting))
     return (yield from solved(LeafTask(case, setting)))
+
+
+def with_signs(case: Case, setting: Setting) -> Work[Signs | None]:
+    """Prove the sign of the claim's smallest open factor and add it to the case, or else ask for cases on it.
+
+    Clearing a denominator of unknown sign leaves it there as a factor.
+    """
+    if not (claim := claim_of(case, setting.goal)) or not claim.negation.is_strict:
+        return None
+    shape = next((shape for fact, shape in case.active.values() if fact is claim.negation), None)
+    factors = sorted((factor for factor, _ in shape.factored[1]), key=lambda f: len(f.polynomial)) if shape else []
+    for factor in factors[:-1]:
+        if not signed(factor, case.known):
+            given = [fact for fact in case.facts if fact is not claim.negation and fact.relation != "!="]
+            both = first(*(Job(setting.prove(scale(factor.polynomial, s), given)) for s in (ONE, -ONE)))
+            if fact := (yield from limited(both, SIGN_WORK)):
+                case.add(fact)
+                return None
+            return Signs(factor.polynomial, (">", "<="))
+    return None
 
 
 def forms_of(task: LeafTask) -> list[tuple[Case, Claim]]:

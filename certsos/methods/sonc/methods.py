@@ -25,13 +25,6 @@ def bound(task: ProblemTask) -> Work[str | None]:
     return (yield from bound_by_circuits(task.incumbent, task.budget))
 
 
-@method("sonc bound", _is_beyond_quadratic)
-def bound_in_reserve(task: ProblemTask) -> Work[None]:
-    from certsos.methods.sonc import proving
-
-    yield from proving.bound_in_reserve(task.incumbent, task.budget)
-
-
 @method("sonc identity")
 def inequality(task: InequalityTask) -> Work[object]:
     from certsos.methods.sonc.proving import by_circuits

@@ -10,7 +10,7 @@ from certsos.algebra.rational import from_float, log2, to_float
 from certsos.arrays import Floats
 from certsos.certificate.witness import Witness
 from certsos.methods.sonc.covers import exponents, offsets
-from certsos.methods.sonc.decomposing.numbers import near
+from certsos.methods.sonc.decomposing.rounding import near
 from certsos.methods.sonc.decomposing.scaling import MAX_VARIABLES
 from certsos.points.boxes import witness_near
 from certsos.points.models.descents import Descents

@@ -73,12 +73,6 @@ class Program:
                 raise TooLarge(f"the circuits would have more than {MAX_PAIRS:,} outer terms; try --sparsity auto")
         return program._pruned()
 
-    def chained(self, budget: Budget) -> Program:
-        """In which the inner term of one circuit can be an outer term of another."""
-        outers = list(filter(self.domain.is_nonnegative, self.signs))
-        covers = {inner: cover for one in candidates(self.covers, outers, budget) for inner, cover in one.items()}
-        return replace(self, covers=covers)
-
     def narrowed(self, budget: Budget) -> Program | None:
         """With just the circuits that are possible."""
         return replace(self, covers=on_faces(self.covers, budget))._pruned()

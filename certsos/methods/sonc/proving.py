@@ -17,28 +17,18 @@ from certsos.reasoning.domain import Domain
 from certsos.reasoning.leaves import Satisfiable
 from certsos.reasoning.reductions.claim import Claim, closed
 from certsos.reasoning.setting import Setting
-from certsos.runtime.budget import Budget, OutOfTime
+from certsos.runtime.budget import Budget
 from certsos.runtime.pausing import pausable
-from certsos.runtime.scheduler import Boost, Job, Steps, Work, first, pause
+from certsos.runtime.scheduler import Steps, Work
 
 # Work units to set up a program, for each term.
 TERM_WORK = 1e-4
-# Where SOS is likely to succeed, SONC has a small share after its first work, and its proof is delayed by so much work.
-LATER_SHARE, DELAY_WORK = Boost(1 / 20, start=0.4), 4.0
 META = {"relaxation": "sage", "solver": "clarabel"}
 
 
 def _in_turns[T](start: Callable[[Budget], Steps[T | None]], budget: Budget) -> Steps[T | None]:
     """Other methods keep their turns during a linear program that takes longer than its estimate."""
-
-    def steps(own: Budget) -> Steps[T | None]:
-        with suppress(OutOfTime):  # as it is if the job is closed in a pause
-            return (yield from start(own))
-        return None
-
-    if (found := (yield from pausable(steps, budget, lambda: True))) is None:
-        budget.check()
-    return found
+    return pausable(start, budget, lambda: True)
 
 
 def _candidate_claims(claim: Claim, goal: Fact | None) -> Iterator[Claim]:
@@ -66,9 +56,7 @@ def by_circuits(case: Case, claim: Claim, setting: Setting) -> Work[Refutation |
             yield work
             try:
                 multiplier, program = next(queues[candidate])
-                found = yield from _in_turns(
-                    partial(finding.proof, program, is_strict=not candidate.negation.is_strict), budget
-                )
+                found = yield from _in_turns(partial(finding.proof, program), budget)
             except StopIteration, TooLarge:
                 del queues[candidate]
                 continue
@@ -130,19 +118,3 @@ def bound_by_circuits(incumbent: Incumbent, budget: Budget) -> Work[str | None]:
     except TooLarge as error:
         return f"{Reason.MEMORY}: {error}"
     return reason
-
-
-def bound_in_reserve(incumbent: Incumbent, budget: Budget) -> Work[None]:
-    """A bound that is delayed if it would end the search, since SOS gives version 1, which other programs read."""
-    own = Incumbent(incumbent.problem, incumbent.options)
-    try:
-        yield from first(Job(bound_by_circuits(own, budget), boost=LATER_SHARE))
-        if incumbent.attained:
-            own.offer(incumbent.attained.witness)
-        if own.is_solved:
-            yield from pause(DELAY_WORK)
-    finally:
-        if own.attained and not incumbent.is_solved:
-            incumbent.offer(own.attained.witness)
-        if own.proof and not incumbent.is_solved:
-            incumbent.add(own.proof)

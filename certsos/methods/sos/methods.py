@@ -13,7 +13,7 @@ def _hierarchy(task: ProblemTask) -> Steps[str | None]:
 
     if task.problem.is_polynomial or not task.options.cases:
         return hierarchy_job(task.incumbent, task.budget)
-    from certsos.methods.sos.polynomial_part import by_relaxation
+    from certsos.methods.sos.identities import by_relaxation
 
     return by_relaxation(task.incumbent, task.budget)
 

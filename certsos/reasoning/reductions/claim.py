@@ -11,7 +11,7 @@ from certsos.reasoning.case import Case
 from certsos.reasoning.known import Refuted
 from certsos.reasoning.leaves import presolve
 from certsos.reasoning.linear import linear_values
-from certsos.reasoning.rewriting.vanishing import vanishing
+from certsos.reasoning.rewriting.factors import vanishing
 from certsos.reasoning.setting import Setting
 from certsos.reasoning.signs import signed
 from certsos.runtime.scheduler import Work, limited

@@ -13,7 +13,7 @@ from certsos.reasoning.signs import Shape, signed_fact
 from certsos.runtime.scheduler import Work
 
 
-def _parts(p: Polynomial) -> dict[int, Polynomial]:
+def by_degree(p: Polynomial) -> dict[int, Polynomial]:
     parts: dict[int, Polynomial] = {}
     for monomial, c in p.items():
         parts.setdefault(len(monomial), {})[monomial] = c
@@ -23,7 +23,7 @@ def _parts(p: Polynomial) -> dict[int, Polynomial]:
 def homogenised(case: Case, claim: Claim) -> Case | None:
     """A case of forms alone, if its one equality is A = B for forms whose ratio can fill every gap in degree."""
     equalities = [fact for fact in claim.given if fact.relation == "=="]
-    if len(equalities) != 1 or len(sides := _parts((equality := equalities[0]).polynomial)) != 2:
+    if len(equalities) != 1 or len(sides := by_degree((equality := equalities[0]).polynomial)) != 2:
         return None
     low, high = sorted(sides)
     found = signed_fact(Shape(sides[low]), case.known) if low else (1 if sides[0][()] > 0 else -1, None)
@@ -33,7 +33,7 @@ def homogenised(case: Case, claim: Claim) -> Case | None:
     a, b, below = scale(sides[high], -unit), scale(sides[low], unit), [found[1]] if found[1] else []
     forms = [conclude(a, product(*below) + multiple(equality, constant(-unit)))]
     for fact in (claim.negation, *claim.given):
-        parts = _parts(fact.polynomial)
+        parts = by_degree(fact.polynomial)
         top = max(parts)
         if fact is equality or len(parts) == 1:
             forms += [] if fact is equality else [fact]
@@ -49,7 +49,7 @@ def homogenised(case: Case, claim: Claim) -> Case | None:
             forms.append(conclude(form, scaled + multiple(equality, quotient)))
         elif fact is claim.negation:
             return None
-    others = [fact for fact in case.facts if fact.is_strict and len(_parts(fact.polynomial)) == 1]
+    others = [fact for fact in case.facts if fact.is_strict and len(by_degree(fact.polynomial)) == 1]
     return Case([*forms, *others], case.budget, removable=frozenset())
 
 
@@ -68,7 +68,7 @@ def dehomogenised(claim: Claim, find: Callable[[Claim], Work[Representation | No
 
     def padded(p: Polynomial, top: int) -> Polynomial:
         result: Polynomial = {}
-        for d, part in _parts(p).items():
+        for d, part in by_degree(p).items():
             add_into(result, fast_product([part, *[value] * (top - d)]))
         return result
 

@@ -4,16 +4,16 @@ On a simplicial cone the linear facts are coordinates. The case u >= v has the c
 such cases a form that is positive, or has plain zeros at rational points, has no negative coefficient.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from flint import fmpq_mat
 
-from certsos.algebra.polynomial import Polynomial, add, constant, degree, subtract, variable
+from certsos.algebra.polynomial import Monomial, Polynomial, add, constant, degree, subtract, variable
 from certsos.algebra.rational import ZERO
 from certsos.exact import simplex
 from certsos.exact.dense import composed
+from certsos.exact.echelon import pivots_of
 from certsos.proofs.facts import Fact, Refutation, assume, split
 from certsos.proofs.sums import Contradiction, Sum, conclude, product
 from certsos.reasoning.case import Case
@@ -68,6 +68,15 @@ def facets_among(linear: list[Fact], budget: Budget) -> list[Fact]:
     return linear
 
 
+def frame_of(forms: Sequence[Polynomial], columns: Sequence[Monomial]) -> tuple[list[int], list[Polynomial]] | None:
+    """The places of the earliest linear forms that are a basis for these monomials, and each monomial in that basis."""
+    rows = [[p.get(m, ZERO) for m in columns] for p in forms]
+    if len(places := pivots_of(*fmpq_mat(rows).transpose().rref())) < len(columns):
+        return None
+    inverse = fmpq_mat([rows[k] for k in places]).inv().tolist()
+    return places, [{(k,): c for k, c in enumerate(row) if c} for row in inverse]
+
+
 def cone_of(claim: Claim, budget: Budget) -> Cone | None:
     """The claim in the coordinates of its linear facts. Unless all is homogeneous, 1 may serve as one of those."""
     used = claim.variables
@@ -75,66 +84,56 @@ def cone_of(claim: Claim, budget: Budget) -> Cone | None:
         return None
     linear = facets_among([fact for fact in claim.given if fact.is_signed and degree(fact.polynomial) == 1], budget)
     columns = [(i,) for i in used] + [()] * (not claim.is_homogeneous)
-    facets: list[Fact] = []
-    for fact in [*sorted(linear, key=lambda fact: len(fact.polynomial)), conclude(constant(1), product())]:
-        if fmpq_mat([[f.polynomial.get(m, ZERO) for m in columns] for f in [*facets, fact]]).rank() > len(facets):
-            facets.append(fact)
-    if len(facets) < len(columns):
+    facts = [*sorted(linear, key=lambda fact: len(fact.polynomial)), conclude(constant(1), product())]
+    if not (frame := frame_of([fact.polynomial for fact in facts], columns)):
         return None
-    inverse = fmpq_mat([[fact.polynomial.get(m, ZERO) for m in columns] for fact in facets]).inv().tolist()
-    one = 1 + max(used)  # the variable that stands for 1
-    images: dict[int, Polynomial] = {
-        i: {(k,): c for k, c in enumerate(row) if c} for i, row in zip([*used, one], inverse)
-    }
+    facets, one = [facts[k] for k in frame[0]], 1 + max(used)  # the variable that stands for 1
     implied = [f for f in claim.given if degree(f.polynomial) == 1 and f.is_signed and f not in linear]
     others = [claim.negation, *(fact for fact in claim.given if fact not in facets and fact not in implied)]
     forms = [{m + (one,) * (degree(f.polynomial) - len(m)): c for m, c in f.polynomial.items()} for f in others]
-    return Cone(tuple(facets), tuple(zip(others, composed(forms, images))))
+    return Cone(tuple(facets), tuple(zip(others, composed(forms, dict(zip([*used, one], frame[1]))))))
 
 
-Attempt = Callable[[Cone], Work[Refutation | None]]
+def by_least(
+    forms: Mapping[int, Polynomial], refute: Callable[[int, dict[int, Fact]], Work[Refutation | None]]
+) -> Work[Refutation | None]:
+    """Cases by which form is least. `refute` gets its key, and the fact that each other form exceeds it."""
 
-
-def in_order(cone: Cone, presolve: Attempt, finish: Attempt) -> Work[Refutation | None]:
-    """Cases for every order of the coordinates. `presolve` may close a part early, and `finish` gets the others."""
-
-    def sort(cone: Cone, rest: Sequence[int]) -> Work[Refutation | None]:
-        """The least of the coordinates in `rest` is taken from the others, and then those are sorted."""
-        if proof := (yield from presolve(cone)):
-            return proof
-        return (yield from finish(cone) if len(rest) < 2 else least(cone, rest, 0, 1, {}))
-
-    def least(cone: Cone, rest: Sequence[int], low: int, k: int, above: dict[int, Sum]) -> Work[Refutation | None]:
-        """Among the first k, rest[low] is least, and `above` has each other's excess over it."""
-        facets = cone.facets
-        if k == len(rest):
-            yield len(rest) * sum(len(p) for _, p in cone.facts) / TERMS_PER_WORK
-            for i, excess in above.items():
-                cone = cone.where(
-                    conclude(subtract(facets[i].polynomial, facets[rest[low]].polynomial), excess), i, rest[low]
-                )
-            return (yield from sort(cone, [i for i in rest if i != rest[low]]))
-        on = subtract(facets[rest[k]].polynomial, facets[rest[low]].polynomial)
+    def cases(low: int, rest: Sequence[int], above: dict[int, Sum]) -> Work[Refutation | None]:
+        """`above` has the excess over the form `low` of each that is not in the rest."""
+        if not rest:
+            return (yield from refute(low, {i: conclude(subtract(forms[i], forms[low]), s) for i, s in above.items()}))
+        on = subtract(forms[rest[0]], forms[low])
         stays, falls = assume(on, ">="), assume(on, "<")
-        first = yield from least(cone, rest, low, k + 1, above | {rest[k]: product(stays)})
+        first = yield from cases(low, rest[1:], above | {rest[0]: product(stays)})
         if not first or stays not in first.needs:
             return first
-        lowered = {i: excess + product(falls) for i, excess in above.items()} | {rest[low]: product(falls)}
-        second = yield from least(cone, rest, k, k + 1, lowered)
+        lowered = {i: excess + product(falls) for i, excess in above.items()} | {low: product(falls)}
+        second = yield from cases(rest[0], rest[1:], lowered)
         return second and split(on, [(">=", stays, first), ("<", falls, second)])
 
-    return sort(cone, range(len(cone.facets)))
+    low, *rest = forms
+    return cases(low, rest, {})
 
 
-def by_coefficients(cone: Cone, case: Case, setting: Setting) -> Work[Refutation | None]:
+def by_coefficients(whole: Cone, case: Case, setting: Setting) -> Work[Refutation | None]:
     """Orderings within orderings, until every part has coefficients of one sign."""
 
-    def presolve(part: Cone) -> Work[Refutation | None]:
-        return part.excluded(case, setting)
+    def sort(cone: Cone, rest: Sequence[int], rounds: int) -> Work[Refutation | None]:
+        """The least of the coordinates in `rest` is taken from the others. Once all are sorted, a new round begins."""
+        if proof := (yield from cone.excluded(case, setting)):
+            return proof
+        if len(rest) < 2:
+            is_open = rounds and not cone.fails_on_edge
+            return (yield from sort(cone, range(len(cone.facets)), rounds - 1)) if is_open else None
 
-    def deeper(rounds: int, part: Cone) -> Work[Refutation | None]:
-        if not rounds or part.fails_on_edge:
-            return None
-        return (yield from in_order(part, presolve, partial(deeper, rounds - 1)))
+        def refute(low: int, above: dict[int, Fact]) -> Work[Refutation | None]:
+            yield len(rest) * sum(len(p) for _, p in cone.facts) / TERMS_PER_WORK
+            part = cone
+            for i, excess in above.items():
+                part = part.where(excess, i, low)
+            return (yield from sort(part, [i for i in rest if i != low], rounds))
 
-    return deeper(MAX_ROUNDS, cone)
+        return (yield from by_least({i: cone.facets[i].polynomial for i in rest}, refute))
+
+    return sort(whole, (), MAX_ROUNDS)

@@ -1,21 +1,30 @@
-"""Facts made simpler by their factors."""
+"""Facts made simpler by their factors, by rounding, or because a sum of nonnegative terms is zero."""
 
 from collections.abc import Iterator
+from functools import reduce
+
+from flint import fmpq
 
 from certsos.algebra.polynomial import Polynomial, constant, scale
-from certsos.algebra.rational import ONE
+from certsos.algebra.rational import ONE, ZERO
 from certsos.exact.dense import exact_quotient, fast_product
-from certsos.proofs.facts import Fact, assume, lemma
+from certsos.proofs.facts import Fact, assume, lemma, rounded
 from certsos.proofs.sums import (
     Contradiction,
+    Sum,
     Term,
     conclude,
     conclude_nonzero,
     multiple,
     product,
+    scaled,
+    zero_by_antisymmetry,
 )
 from certsos.reasoning.known import Known
 from certsos.reasoning.signs import Shape, signed, signed_fact
+
+# So many of the shortest terms are made into facts.
+VANISHING_TERMS = 8
 
 
 def divided(p: Polynomial, q: Polynomial) -> Polynomial:
@@ -59,3 +68,36 @@ def cancelled(fact: Fact, shape: Shape, known: Known) -> Fact | None:
     positive = Term(ONE, (*strict, *[negation] * ((highest + 1) // 2)))
     cofactor = scale(divided(positive.value(), fact.polynomial), -ONE)
     return lemma(negation, Contradiction(product(*positive.facts) + multiple(fact, cofactor)))
+
+
+def tightened(fact: Fact) -> list[Fact]:
+    """What replaces a fact whose variables are all integers. Empty if rounding does not change it."""
+    p = fact.polynomial
+    times = 1 / reduce(fmpq.gcd, (c for m, c in p.items() if m), ZERO)
+    if fact.relation == "!=" or (fact.relation != ">" and (times * p.get((), ZERO)).q == 1):
+        return []
+    sides = [fact] if fact.is_signed else [conclude(scale(p, s), scaled(fact, s)) for s in (ONE, -ONE)]
+    return [rounded(side, times) for side in sides]
+
+
+def _length(term: Term) -> int:
+    return sum(len(fact.polynomial) for fact in term.facts) + sum(map(len, term.basis))
+
+
+def vanishing(zero: Sum, part: Sum) -> list[Fact]:
+    """What that says of the shortest terms in a part of a sum that is the zero polynomial."""
+    terms = sorted((term for term in part.terms if len(term.basis) < 2 and all(term.basis)), key=_length)
+    return [_zero(term, zero) for term in terms[:VANISHING_TERMS] if all(fact.polynomial for fact in term.facts)]
+
+
+def _zero(term: Term, zero: Sum) -> Fact:
+    others = Sum(tuple(t for t in zero.terms if t is not term), zero.multiples)
+    strict, weak = (tuple(fact for fact in term.facts if fact.is_strict is kind) for kind in (True, False))
+    if term.basis and not weak:
+        supposed = [assume(term.basis[0], "!=")]
+    elif not term.basis and len(set(weak)) == 1:
+        supposed = [assume(weak[0].polynomial, ">")] * len(weak)
+    else:
+        value = term.value()
+        return zero_by_antisymmetry(conclude(value, Sum((term,))), conclude(scale(value, -ONE), others))
+    return lemma(supposed[0], Contradiction(Sum((Term(term.weight * term.gram[0][0], (*strict, *supposed)),)) + others))

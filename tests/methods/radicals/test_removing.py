@@ -5,8 +5,8 @@ from posing import finished
 
 import certsos
 from certsos.algebra.polynomial import variables_of
+from certsos.methods.radicals.analysis import substituted
 from certsos.methods.radicals.isolation import by_isolation, relaxed
-from certsos.methods.radicals.substitution import substituted
 
 
 def isolated(problem):

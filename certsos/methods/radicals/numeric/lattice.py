@@ -7,6 +7,7 @@ vanishes, whether its coefficients are rational or not.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import gcd
 
 import numpy as np
 from flint import fmpz_mat
@@ -78,16 +79,11 @@ class Lattice:
         """Keep the vectors on which the columns vanish exactly."""
         echelon, _, rank = (self.basis * forms).transpose().rref()
         if rank:
-            rows = (fmpz_mat([row]) for row in echelon.tolist()[:rank])
-            self.cut([[int(x // _content(row)) << LEADING_BITS // 2 for x in row.entries()] for row in rows])
+            self.cut([[x // gcd(*row) << LEADING_BITS // 2 for x in row] for row in _integers(echelon)[:rank]])
 
     def meet(self, limit: Limit) -> None:
         while _bits(values := self.values(limit.form)) > max(limit.allowed + SLACK_BITS, NOISE_BITS):
             self.cut([_leading(values)])
-
-
-def _content(row: fmpz_mat) -> int:
-    return int(np.gcd.reduce(np.array(_integers(row)[0], object)))
 
 
 def _margin(forms: Floats, first: int, budget: Budget) -> tuple[float, Floats, Floats]:

@@ -11,15 +11,17 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq, fmpq_mat
+from flint import arb, fmpq
 from numpy.typing import NDArray
 
 from certsos.algebra.polynomial import Monomial, Polynomial, variable
-from certsos.algebra.rational import ONE, ZERO, to_float
+from certsos.algebra.rational import ONE, to_float
 from certsos.arrays import Bools
 from certsos.exact.permutations import Permutation, moved, permuted
 from certsos.methods.radicals.radicals import Radical
 from certsos.proofs.facts import Fact
+from certsos.reasoning.reductions.homogenising import by_degree
+from certsos.reasoning.reductions.ordering import frame_of
 
 Values = NDArray[Any]  # of floats or of balls, with one for each point along the last axis
 # Newton's steps for the scale at which an equality holds. Each doubles the digits.
@@ -81,10 +83,6 @@ class Points:
             return float(np.fmin.reduce(self(p) / self.size(q)))
 
 
-def _parts(p: Polynomial) -> list[tuple[int, Polynomial]]:
-    return [(d, {m: c for m, c in p.items() if len(m) == d}) for d in sorted(set(map(len, p)))]
-
-
 @dataclass(frozen=True)
 class Region:
     variables: tuple[int, ...]
@@ -106,21 +104,12 @@ class Region:
         return max(map(len, self.equality)) - min(map(len, self.equality)) if self.equality else 1
 
     @cached_property
-    def _frame(self) -> tuple[list[Polynomial], int]:
-        """The coordinates as linear forms, and how many of them are facts."""
+    def _frame(self) -> tuple[list[Polynomial], int, list[Polynomial]]:
+        """The coordinates as linear forms, how many of them are facts, and the variables in the coordinates."""
         linear = sorted((f.polynomial for f in self.facts if set(map(len, f.polynomial)) == {1}), key=len)
-        forms: list[Polynomial] = []
-        for p in [*linear, *map(variable, self.variables)]:
-            if self._matrix([*forms, p]).rank() > len(forms):
-                forms.append(p)
-        return forms, sum(p in linear for p in forms)
-
-    def _matrix(self, forms: Sequence[Polynomial]) -> fmpq_mat:
-        return fmpq_mat([[p.get((i,), ZERO) for i in self.variables] for p in forms])
-
-    @cached_property
-    def _inverse(self) -> list[Polynomial]:
-        return [{(k,): c for k, c in enumerate(row) if c} for row in self._matrix(self._frame[0]).inv().tolist()]
+        frame = frame_of(forms := [*linear, *map(variable, self.variables)], [(i,) for i in self.variables])
+        assert frame
+        return [forms[k] for k in frame[0]], sum(k < len(linear) for k in frame[0]), frame[1]
 
     @cached_property
     def is_free(self) -> Bools:
@@ -144,7 +133,7 @@ class Region:
     def at(self, coordinates: Values) -> tuple[Points, Bools]:
         """The points, and which of them meet the facts. The array has a row for each coordinate."""
         frame = Points(dict(enumerate(coordinates)))
-        points = Points({i: frame(p) for i, p in zip(self.variables, self._inverse)})
+        points = Points({i: frame(p) for i, p in zip(self.variables, self._frame[2])})
         if self.has_one or self.equality:
             factor = self._scale(points, self.equality) if self.equality else 1 / coordinates[-1]
             points = Points({i: column * factor for i, column in points.columns.items()})
@@ -157,7 +146,7 @@ class Region:
     @staticmethod
     def _scale(points: Points, equality: Polynomial) -> Values:
         """The s > 0 at which the higher parts of the equality, times powers of s, balance the lowest."""
-        (low, lowest), *higher = _parts(equality)
+        (low, lowest), *higher = sorted(by_degree(equality).items())
         ratios = [(d - low, -points(part) / points(lowest)) for d, part in higher]
         if len(ratios) == 1:
             return _root(_root(1 / ratios[0][1], 2) ** 2, ratios[0][0])

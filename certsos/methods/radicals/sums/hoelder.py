@@ -17,9 +17,10 @@ from certsos.methods.radicals.numeric.fitting import combined
 from certsos.methods.radicals.numeric.weights import Weighted, weights_for
 from certsos.methods.radicals.sums.lemmas import Prover
 from certsos.methods.radicals.sums.tangents import Ratio, Tangent, by_tangents, denominator_of
-from certsos.methods.radicals.sums.terms import Orbit, by_roots, lowest_terms, orbits_of, over, primitive
+from certsos.methods.radicals.sums.terms import Orbit, by_roots, lowest_terms, orbits_of, primitive
 from certsos.proofs.facts import Refutation
 from certsos.reasoning.reductions.claim import Claim
+from certsos.reasoning.rewriting.factors import divided
 from certsos.runtime.scheduler import Work, limited
 
 # The highest power of a ratio, and the highest degree of the lemma.
@@ -50,7 +51,7 @@ def _ratios(orbits: Sequence[Orbit], other: Orbit, prover: Prover) -> tuple[int,
         for r, k in own:
             up, down = (_power(p, abs(k) * n // r.degree) for p in (r.top, r.bottom)[:: 1 if k > 0 else -1])
             top, bottom = fast_product([top, up]), fast_product([bottom, down])
-        ratios.append((orbit, Ratio(over(orbit.term, above), above, below, *lowest_terms(top, bottom, sign))))
+        ratios.append((orbit, Ratio(divided(orbit.term, above), above, below, *lowest_terms(top, bottom, sign))))
     return n, ratios
 
 
@@ -66,7 +67,7 @@ def _bases(orbit: Orbit, ratio: Ratio, n: int, prover: Prover) -> list[Polynomia
     for whole in (ratio.top, ratio.bottom):
         for factor, k in factors_of(whole)[1] if any(whole) else ():
             own, every = (_norm(primitive(factor), group) for group in (orbit.stabiliser, prover.group))
-            base = own if whole is ratio.top else over(every, own)
+            base = own if whole is ratio.top else divided(every, own)
             if (degree(own) < degree(every) or len(orbit.images) == 1) and (sign := prover.samples.floats.sign(base)):
                 powers = sorted({0, k // n, -(-k // n)}) if any(base) else [0]
                 options[frozenset(own.items())] = [_power(scale(base, sign * ONE), j) for j in powers]

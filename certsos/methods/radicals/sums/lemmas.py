@@ -6,7 +6,7 @@ from math import ceil
 from flint import fmpq
 
 from certsos.algebra.polynomial import Polynomial, degree, scale, subtract
-from certsos.algebra.rational import ONE, ZERO
+from certsos.algebra.rational import ONE
 from certsos.exact.dense import fast_product
 from certsos.exact.factoring import factors_of
 from certsos.exact.permutations import Permutation, permuted
@@ -102,18 +102,6 @@ class Prover:
         given = [*self.samples.region.given, *(radical.rule.equality for radical in own), *signs, *units]
         return nonnegative(p, self.case, given, self.setting)
 
-    def _above_another(self, p: Polynomial) -> Fact | None:
-        """That p > 0, if it is plainly at least a multiple of a power of what is known to be positive."""
-        for other in (fact for fact in self._known.values() if fact.is_strict):
-            term = Term(ONE, (other,) * (degree(p) // degree(other.polynomial)))
-            power = term.value()
-            if (weight := min(p.get(m, ZERO) / c for m, c in power.items())) > 0:
-                rest = subtract(p, scale(power, weight))
-                found = signed(Shape(rest), self.case.known) if any(rest) else None
-                if found and found[0] > 0:
-                    return conclude(p, Sum((term * Term(weight),)) + found[1])
-        return None
-
     def vanishes_often(self, p: Polynomial) -> bool:
         """Whether it may be zero on a ray or more, which takes cases of its own."""
         lone = {m[0] for m in p if len(set(m)) == 1}
@@ -124,8 +112,6 @@ class Prover:
         main, points = {m: c for m, c in p.items() if c > 0}, self.samples.floats
         if (found := signed(Shape(p), self.case.known)) and found[0] > 0 and found[1].is_positive:
             return conclude(p, found[1])
-        if fact := self._above_another(p):
-            return fact
         if not (main and signed(Shape(main), self.case.known)) or not (least := points.least(p, main)) >= LEAST_PART:
             return None
         part, vanishes, excess = ONE if main == p else fmpq(1, ceil(2 / least)), assume(main, "<="), Sum()

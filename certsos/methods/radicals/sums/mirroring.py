@@ -9,6 +9,7 @@ from flint import fmpq
 from certsos.algebra.polynomial import Polynomial, constant, scale, variable, variables_of
 from certsos.algebra.rational import ONE
 from certsos.exact.permutations import Permutation, elements, moved, permuted, symmetries
+from certsos.methods.radicals.sums.terms import primitive
 from certsos.proofs.facts import Averaging, CaseSplit, Fact, Lemma, Premise, Refutation
 from certsos.proofs.sums import Contradiction, Sum, conclude, conclude_zero, multiple, product
 
@@ -16,18 +17,13 @@ from certsos.proofs.sums import Contradiction, Sum, conclude, conclude_zero, mul
 MAX_ORDER = 120
 
 
-def _unit(p: Polynomial) -> Polynomial:
-    """The positive multiple whose largest coefficient is 1 or -1."""
-    return scale(p, 1 / max(map(abs, p.values())))
-
-
 def group_of(claim: Polynomial, facts: Sequence[Fact], size: int) -> list[Permutation]:
     """Of so many variables and definitions together. A fact may go to a multiple of another."""
     used = variables_of(m for p in [claim, *(fact.polynomial for fact in facts)] for m in p)
     families = [
         [claim],
-        *([_unit(f.polynomial) for f in facts if f.relation == relation] for relation in (">=", ">")),
-        [scale(_unit(f.polynomial), s) for f in facts if f.relation == "==" for s in (ONE, -ONE)],
+        *([primitive(f.polynomial) for f in facts if f.relation == relation] for relation in (">=", ">")),
+        [scale(primitive(f.polynomial), s) for f in facts if f.relation == "==" for s in (ONE, -ONE)],
         *([variable(i)] for i in range(size) if i not in used),
     ]
     return elements(size, symmetries(size, families), MAX_ORDER)

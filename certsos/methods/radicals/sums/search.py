@@ -6,29 +6,30 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from certsos.algebra.polynomial import Monomial, degree
+from certsos.algebra.polynomial import Monomial, degree, subtract, variable
 from certsos.algebra.rational import ONE
 from certsos.exact.dense import fast_product
 from certsos.methods.radicals.numeric.region import Region
 from certsos.methods.radicals.numeric.samples import sampled
 from certsos.methods.radicals.radicals import Radical, has_any, is_nested, radicals_of, raised, reduced
 from certsos.methods.radicals.sums.bounding import by_bounds, possible_plans
-from certsos.methods.radicals.sums.branching import by_least
 from certsos.methods.radicals.sums.lemmas import Prover
-from certsos.methods.radicals.sums.mirroring import group_of
+from certsos.methods.radicals.sums.mirroring import Image, group_of
 from certsos.methods.radicals.sums.terms import Plan, by_roots, fixed_terms, references_of, weights_of
 from certsos.points.offering import offer
-from certsos.proofs.facts import Fact, Refutation
+from certsos.proofs.facts import Fact, Refutation, assume
 from certsos.proofs.sums import Sum, conclude
 from certsos.reasoning.case import Case
 from certsos.reasoning.known import Refuted
 from certsos.reasoning.reductions.claim import Claim, claim_of
-from certsos.reasoning.reductions.ordering import facets_among
+from certsos.reasoning.reductions.ordering import by_least, facets_among
 from certsos.reasoning.setting import Setting
 from certsos.runtime.scheduler import Task, Work, solved
 
 # The most coordinates of a region, and work units for its samples.
 MAX_COORDINATES, SAMPLE_WORK = 5, 0.08
+# The cases double with each variable that may be least.
+MAX_ORDERED = 4
 # A claim of more terms than this is not squared.
 MAX_SQUARED = 8
 # A counterexample is offered with so many digits. If those are too few, the search for points starts from it.
@@ -104,20 +105,29 @@ def by_squares(prover: Prover, claim: Claim) -> Work[Refutation | None]:
 
 
 def by_parts(prover: Prover, claim: Claim, references: Sequence[Monomial]) -> Work[Refutation | None]:
-    """Where one variable is least, the terms are no longer alike, and each has a bound of its own."""
-    case, setting = prover.case, prover.setting
+    """Where one symmetric variable is least, each term has a bound of its own. One proof serves for all such cases."""
+    case = prover.case
+    orbits = ({sigma[i]: sigma for sigma in reversed(prover.group)} for i in reversed(prover.samples.region.variables))
+    if not 1 < len(images := max(orbits, key=len)) <= MAX_ORDERED:
+        return None
+    least, *others = sorted(images, key=images.__getitem__)  # the identity is the first
+    order = [assume(subtract(variable(i), variable(least)), ">=") for i in others]
+    linear = [fact for fact in claim.given if fact.is_signed and degree(fact.polynomial) == 1]
+    plain = [fact for fact in linear if not has_any(fact.polynomial, prover.radicals)]
+    given = (*(fact for fact in claim.given if fact not in plain), *facets_among([*plain, *order], case.budget))
+    try:
+        (part := prover.setting.case([*case.facts, *order])).simplify()
+    except Refuted as refuted:
+        proof: Refutation | None = refuted.proof
+    else:
+        proof = yield from _by_fits(part, Claim(claim.negation, given), prover, references)
 
-    def refute(facts: list[Fact]) -> Work[Refutation | None]:
-        linear = [fact for fact in claim.given if fact.is_signed and degree(fact.polynomial) == 1]
-        plain = [fact for fact in linear if not has_any(fact.polynomial, prover.radicals)]
-        given = (*(fact for fact in claim.given if fact not in plain), *facets_among([*plain, *facts], case.budget))
-        try:
-            (part := setting.case([*case.facts, *facts])).simplify()
-        except Refuted as refuted:
-            return refuted.proof
-        return (yield from _by_fits(part, Claim(claim.negation, given), prover, references))
+    def image(low: int, above: dict[int, Fact]) -> Work[Refutation | None]:
+        yield 0.0
+        own = {fact: above[images[low][i]] for i, fact in zip(others, order)}
+        return proof and Image(case.facts, images[low], own).of_proof(proof)
 
-    return by_least(case, prover.samples.region.variables, prover.group, refute)
+    return proof and (yield from by_least({i: variable(i) for i in [least, *others]}, image))
 
 
 def by_terms(case: Case, claim: Claim, radicals: Sequence[Radical], setting: Setting) -> Work[Refutation | None]:

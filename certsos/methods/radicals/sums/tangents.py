@@ -22,10 +22,11 @@ from certsos.exact.dense import exact_quotient, fast_product
 from certsos.exact.permutations import Permutation, permuted
 from certsos.methods.radicals.radicals import Radical, has_any, in_ideal
 from certsos.methods.radicals.sums.lemmas import Prover
-from certsos.methods.radicals.sums.terms import lowest_terms, over
+from certsos.methods.radicals.sums.terms import lowest_terms
 from certsos.proofs.facts import Fact, Refutation, assume
 from certsos.proofs.sums import Sum, Term, opposite, product, square, total
 from certsos.reasoning.reductions.claim import Representation, closed
+from certsos.reasoning.rewriting.factors import divided
 from certsos.runtime.scheduler import Work
 
 
@@ -93,7 +94,7 @@ def _slack(tangent: Tangent, whole: Polynomial, exponent: int, prover: Prover) -
     pair = [fast_product([ratio.above, whole]), fast_product([ratio.below, _in_roots(tangent.u, own)])]
     m, pair = (n, pair[::-1]) if exponent > 0 else (n + 1, pair)
     x, y = lowest_terms(pair[0], pair[1], sign)
-    top = fast_product([_in_roots(tangent.h, own), *[over(pair[0], x)] * m])
+    top = fast_product([_in_roots(tangent.h, own), *[divided(pair[0], x)] * m])
     terms = []
     for p in (x, y, *lowest_terms(top, fast_product([pair[0] if exponent > 0 else ratio.above] * (m - 1)), sign)):
         if not (term := (yield from prover.term(p))):
@@ -122,7 +123,7 @@ def by_tangents(prover: Prover, negation: Fact, tangents: Sequence[Tangent], exp
     """The slacks of the tangents, and the other side times the lemma, add up to a multiple of the claim."""
     n, common = abs(exponent), denominator_of(tangents, prover)
     whole = reduce(add, (tangent.u for tangent in tangents))
-    powers = reduce(add, (fast_product([tangent.g, over(common, tangent.h)]) for tangent in tangents))
+    powers = reduce(add, (fast_product([tangent.g, divided(common, tangent.h)]) for tangent in tangents))
     other = [tangents[0].ratio.shared, tangents[0].ratio.below]
     if exponent > 0:
         left, lemma = [common, whole], subtract(common, fast_product([powers, *[whole] * (n - 1)]))
@@ -139,7 +140,7 @@ def by_tangents(prover: Prover, negation: Fact, tangents: Sequence[Tangent], exp
     right = Sum((rest,) if lemma else ())
     for tangent in tangents:
         slack = yield from _slack(tangent, whole, exponent, prover)
-        factor = yield from prover.term(fast_product([tangent.ratio.shared, over(common, tangent.h)]))
+        factor = yield from prover.term(fast_product([tangent.ratio.shared, divided(common, tangent.h)]))
         if not (slack and factor):
             return None
         right += slack * factor

@@ -16,9 +16,10 @@ from math import gcd, lcm
 
 from certsos.algebra.polynomial import Monomial, Polynomial, add, constant, degree, scale, subtract
 from certsos.algebra.rational import ONE
-from certsos.exact.dense import DenseRing, exact_quotient, fast_product
+from certsos.exact.dense import DenseRing, fast_product
 from certsos.exact.permutations import Permutation, moved, permuted
 from certsos.methods.radicals.radicals import Radical, is_nested
+from certsos.reasoning.rewriting.factors import divided
 
 # So many products of roots are tried as R.
 MAX_REFERENCES = 16
@@ -117,13 +118,6 @@ def references_of(claim: Polynomial, radicals: Sequence[Radical], group: Sequenc
     return [[m] for m in dict.fromkeys([*own, *others])][:MAX_REFERENCES] + [own] * (len(own) == 2)
 
 
-def over(p: Polynomial, q: Polynomial) -> Polynomial:
-    """The quotient by a factor."""
-    quotient = exact_quotient(p, q)
-    assert quotient is not None
-    return quotient
-
-
 def primitive(p: Polynomial) -> Polynomial:
     """The positive multiple whose coefficients are coprime integers."""
     return scale(p, ONE * lcm(*(int(c.q) for c in p.values())) / gcd(*(int(c.p) for c in p.values())))
@@ -134,7 +128,7 @@ def lowest_terms(p: Polynomial, q: Polynomial, sign_of: Callable[[Polynomial], i
     ring = DenseRing([p, q])
     bottom = primitive(ring.sparse(ring.of(q) / ring.of(p).gcd(ring.of(q))) if any(p) and any(q) else q)
     bottom = scale(bottom, (sign_of(bottom) or 1) * ONE)
-    return over(p, over(q, bottom)), bottom
+    return divided(p, divided(q, bottom)), bottom
 
 
 def _unraised_part(
@@ -143,7 +137,7 @@ def _unraised_part(
     """A bound from below on a term, sign and all, whose roots no one power removes."""
     weigh, (above, below) = weights_of(radicals), lowest_terms(term, {reference: ONE}, lambda _: 1)
     growth = max(map(weigh, above)) - max(map(weigh, below))
-    part = Part(replace(orbit, sign=1), above, below, over(term, above), {reference: ONE}, 0, growth)
+    part = Part(replace(orbit, sign=1), above, below, divided(term, above), {reference: ONE}, 0, growth)
     return part, WHOLE_POWER * max(1, round(growth))
 
 
@@ -155,7 +149,7 @@ def _part(
     if any(own[r.variable] != other[r.variable] and is_nested(r, radicals) for r in radicals):
         return _unraised_part(scale(orbit.term, orbit.sign * ONE), orbit, reference, radicals)
     up, down, both = (tuple(sorted(c.elements())) for c in (own - other, other - own, own & other))
-    rest = over(orbit.size, top)
+    rest = divided(orbit.size, top)
     exponents = [(r, own[r.variable] - other[r.variable]) for r in radicals]
     power = lcm(*(r.degree // gcd(r.degree, k) for r, k in exponents))
     weigh = weights_of(radicals)

@@ -5,7 +5,7 @@ a zero, and stands for the arcs t_i = c_i * e^w_i with small weights w. So it gi
 g * s^2: those of Newton's polytope at the corners of an orthant, and vanishing with derivatives anywhere else.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -105,12 +105,12 @@ def _gradient(p: Form, x: Vector) -> Vector:
     return [int(p.derivative(i)(*x).p) for i in range(len(x))]
 
 
-def _frames(setting: Setting, x: Vector, flat: Vectors) -> Iterator[Vectors]:
+def _frame(setting: Setting, x: Vector, flat: Vectors) -> Vectors:
     """Directions in which f is flattest come first, and the tight facts are coordinates where they can be."""
     n, f, fixed = setting.size, setting.f, setting.linear(setting.equalities)
     tight = [coprime(_gradient(g.form, x)) for g in setting.signed if not g.form(*x)]
     tight = spanning([*fixed, *tight])[len(independent(fixed)) :]
-    hessian, slope = [_gradient(f.derivative(i), x) for i in range(n)], _gradient(f, x)
+    hessian = [_gradient(f.derivative(i), x) for i in range(n)]
 
     def conjugate(vectors: Vectors) -> Vectors:
         return [[dot(row, v) for row in hessian] for v in vectors]
@@ -120,14 +120,7 @@ def _frames(setting: Setting, x: Vector, flat: Vectors) -> Iterator[Vectors]:
         others = [*fixed, *tight[:k], *tight[k + 1 :]]
         v = next(v for v in [*kernel([*others, *conjugate(face)], n), *kernel(others, n)] if dot(v, g))
         normals.append(v if dot(v, g) > 0 else [-c for c in v])
-    yield (plain := spanning([x, *flat, *kernel([*fixed, *tight, *conjugate(face)], n), *face, *normals]))
-    active = [*fixed, *(g for g, v in zip(tight, normals) if dot(slope, v))]
-    directions = kernel([*active, *conjugate(kernel(active, n))], n)
-    directions = [v if sum(dot(v, g) for g in tight) >= 0 else [-c for c in v] for v in directions]
-    if (other := spanning([x, *directions, *face, *normals])) != plain and any(
-        dot(v, g) for v in directions for g in tight
-    ):
-        yield other
+    return spanning([x, *flat, *kernel([*fixed, *tight, *conjugate(face)], n), *face, *normals])
 
 
 class Conditions:
@@ -148,9 +141,7 @@ class Conditions:
             self._add(_at_point(point), [*map(repr, point.coordinates)])
         is_flat = all(h.degree == 1 for h in setting.equalities)
         for x, flat in zeros.rational[self._rational : MAX_ZEROS]:
-            frames = _frames(setting, x, flat)
-            for chart in [_in_frame(setting, frame) for frame in frames] if is_flat else [_at_point(Point.of(x))]:
-                self._add(chart, x)
+            self._add(_in_frame(setting, _frame(setting, x, flat)) if is_flat else _at_point(Point.of(x)), x)
         self._rational, self._irrational = len(zeros.rational), len(zeros.irrational)
 
     def _add(self, chart: Chart, x: Sequence[object]) -> None:

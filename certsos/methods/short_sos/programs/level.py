@@ -139,17 +139,13 @@ class Level:
 
     def _ungraded_base_multipliers(self) -> Iterator[list[Piece]]:
         setting, half, odd = self.setting, self.lift // 2, self.lift % 2
-        variables, one = monomials(setting.size, 1), monomials(setting.size, 0).form([1])
+        one = monomials(setting.size, 0).form([1])
         strict = [k for k, g in enumerate(setting.signed) if g.is_strict and self.lift % g.degree == 0]
         for k in strict if self.lift else []:
             yield [Piece(True, (k,) * (self.lift // setting.signed[k].degree), (one,))]
         linear = [k for k, g in enumerate(setting.signed) if g.degree == 1]
         products: list[Product] = [(k,) for k in linear] if odd else [()]
-        normals = setting.linear(setting.signed)
         if not half:
             yield [Piece(True, facts, (one,)) for facts in products]
         elif not setting.has_one:
-            if normals and np.linalg.matrix_rank(np.array(normals, float)) == setting.size:
-                total = variables.form([sum(column) for column in zip(*normals)])
-                yield [Piece(True, facts, (total**half,)) for facts in products]
             yield [Piece(True, facts, (x**half,)) for facts in products for x in one.context().gens()]

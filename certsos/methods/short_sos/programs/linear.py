@@ -22,6 +22,8 @@ TINY, GAIN = 1e-10, 1e-7
 ROUNDS = 40
 # A further term in the multiplier is as bad as so many characters elsewhere.
 PLAIN_MULTIPLIER = 50
+# An identity of more terms than this is long however it is chosen, so other costs are not tried.
+MANY_TERMS = 15
 # The most floats in the squares that one block is offered at once.
 MAX_ENTRIES = 1_500_000
 
@@ -128,7 +130,7 @@ class Program:
                     break
                 found[support] = self.lengths[list(support)].sum()
                 costs = base / (0.2 + weights / weights[weights > TINY].mean())
-            if min(map(len, found), default=3) <= 2:
+            if not 2 < min(map(len, found), default=3) <= MANY_TERMS:
                 break
         yield 1e-5 * self.rows**2
         identities = (self._identity(np.array(support)) for support in sorted(found, key=found.__getitem__)[:4])

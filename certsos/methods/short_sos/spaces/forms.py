@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from numpy.typing import NDArray
 
-from certsos.arrays import Floats, Ints, floats
+from certsos.arrays import Floats, Ints
 from certsos.exact.permutations import Permutation
 
 Form = fmpq_mpoly
@@ -67,11 +67,6 @@ class Monomials:
 
     def places_of(self, p: Form) -> Ints:
         return self.places(exponents_of(p) @ self.digits)
-
-    def vector(self, p: Form) -> Floats:
-        result = np.zeros(len(self))
-        result[self.places_of(p)] = floats(p.coeffs())
-        return result
 
     def integer_vector(self, p: Form) -> list[int]:
         """The coefficients of the primitive multiple."""

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from certsos.algebra.polynomial import add, constant, subtract
+from certsos.algebra.polynomial import add, constant
 from certsos.algebra.rational import ONE, ZERO, from_float, log2, power_of_two, simplest_between
 from certsos.methods.sonc.decomposing import entropy, rounding, tangents
 from certsos.methods.sonc.decomposing.entropy import Solution
-from certsos.methods.sonc.decomposing.numbers import near
 from certsos.methods.sonc.decomposing.scaling import Scaling, scaling_at, scalings
 from certsos.methods.sonc.program import Decomposition, Program
 from certsos.proofs.status import is_likely_exact
-from certsos.proofs.sums import Term, product
+from certsos.proofs.sums import product
 from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Steps
 
@@ -46,39 +45,14 @@ def at_ones(program: Program, budget: Budget) -> Decomposition | None:
     return tangents.circuits(program, scaling_at(program, {}, budget), lambda _: ONE, budget)
 
 
-def proof(program: Program | None, budget: Budget, is_strict: bool = False) -> Steps[Decomposition | None]:
-    """That the target is nonnegative. With `is_strict` the sum is positive, if any that was found is."""
-    found = None
+def proof(program: Program | None, budget: Budget) -> Steps[Decomposition | None]:
+    """That the target is nonnegative."""
     for step in _attempts(program, budget) if program else ():
         if isinstance(step, float):
             yield step
         elif step and step.is_affordable:
-            found = step
-            break
-    if program and found and is_strict and not found.sum.is_positive:
-        return (yield from _strict_proof(program, budget)) or found
-    return found
-
-
-def _strict_proof(original: Program, budget: Budget) -> Steps[Decomposition | None]:
-    """Sets aside half of the positive term or column of which an inner solution has the most to spare."""
-    yield _solve_work(original)
-    if not (program := original.narrowed(budget)):
-        return None
-    solutions = filter(None, (entropy.solve(program, scaling, budget) for scaling in scalings(program, budget)))
-    if not (solution := max(solutions, key=lambda solution: solution.value, default=None)):
-        return None
-    scaling = solution.scaling
-    spares = [(x, scaling.rows[m], program.domain.terms({m: ONE})) for m, x in solution.spare.items()]
-    spares += [(x, k, column.sum) for x, k, column in zip(solution.y.tolist(), scaling.unknowns, program.columns)]
-    positive = [(x, k, part) for x, k, part in spares if x > rounding.NOISE and part and part.is_positive]
-    if not positive:
-        return None
-    x, k, part = max(positive, key=lambda spare: spare[0])
-    positive_part = part * Term(near(from_float(x / 2) * power_of_two(k), 0.5))
-    target = subtract(program.target, positive_part.value())
-    found = yield from proof(Program.of(program.domain, target, budget, program.columns, program.bases), budget)
-    return found and replace(found, sum=found.sum + positive_part)
+            return step
+    return None
 
 
 def _attempts(original: Program, budget: Budget) -> Iterator[float | Decomposition | None]:

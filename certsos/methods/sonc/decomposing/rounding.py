@@ -1,16 +1,16 @@
 """Exact circuits near a numerical solution, where a margin or the constant term of a bound can absorb the errors."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
 from certsos.algebra.polynomial import Monomial
-from certsos.algebra.rational import ONE, ZERO, from_float, log2, power_of_two
+from certsos.algebra.rational import ONE, ZERO, from_float, log2, nearest_multiple, power_of_two, simplest_between
 from certsos.exact.repair import corrected
 from certsos.methods.sonc.covers import exponents
 from certsos.methods.sonc.decomposing.entropy import Solution
-from certsos.methods.sonc.decomposing.numbers import exp2, near
 from certsos.methods.sonc.program import Circuits, Decomposition, Program
 
 # In scaled units, what is smaller than this in a solution is taken for zero.
@@ -19,6 +19,21 @@ NOISE = 1e-7
 LEAST_WEIGHT = 1e-4
 # A constant is rounded up by this share, and is at least this share of the largest.
 SAFETY = 1e-11
+# Down to this tolerance a number becomes the simplest fraction near it. Below, decimals keep the sums short.
+SIMPLE = 1e-6
+
+
+def near(x: fmpq, tolerance: float) -> fmpq:
+    """Within this relative tolerance."""
+    if not x or tolerance >= SIMPLE:
+        room = abs(x) * from_float(tolerance)
+        return simplest_between(x - room, x + room)
+    return nearest_multiple(x, fmpq(10) ** math.floor(log2(x) * math.log10(2) + math.log10(tolerance)))
+
+
+def exp2(x: float) -> fmpq:
+    """About 2^x, however large or small."""
+    return from_float(2 ** (x % 1)) * power_of_two(math.floor(x))
 
 
 def unknowns(program: Program, solution: Solution, tolerance: float) -> list[fmpq] | None:

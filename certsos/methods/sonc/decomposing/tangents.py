@@ -17,7 +17,7 @@ from certsos.algebra.rational import ONE, ZERO, log2
 from certsos.exact.repair import corrected
 from certsos.methods.sonc.covers import Pair, balanced, exponents, offsets
 from certsos.methods.sonc.decomposing.entropy import Solution
-from certsos.methods.sonc.decomposing.numbers import exp2, near
+from certsos.methods.sonc.decomposing.rounding import exp2, near
 from certsos.methods.sonc.decomposing.scaling import Scaling
 from certsos.methods.sonc.linear import Rows, vertex
 from certsos.methods.sonc.program import Circuits, Decomposition, Program
@@ -79,14 +79,7 @@ def guesses(program: Program, solution: Solution, tolerances: Sequence[float]) -
 
 
 def circuits(program: Program, scaling: Scaling, guess: Guess, budget: Budget) -> Decomposition | None:
-    """For a claim without Gram matrices. If the fewest circuits have long weights, then the smallest, in chains."""
-    found = _vertex(program, scaling, guess, 1.0, budget)
-    if found and not found.is_affordable:
-        return _vertex(program.chained(budget), scaling, guess, -1e-3, budget)
-    return found
-
-
-def _vertex(program: Program, scaling: Scaling, guess: Guess, cost: float, budget: Budget) -> Decomposition | None:
+    """For a claim without Gram matrices."""
     ratios = {pair: ratio for pair in program.pairs if (ratio := guess(pair))}
     domain, rows, count = program.domain, scaling.rows, len(program.columns)
     pairs = [(a, b) for (a, b), ratio in ratios.items() if log2(ratio) + rows[a] - rows[b] < EXTREME]
@@ -105,7 +98,7 @@ def _vertex(program: Program, scaling: Scaling, guess: Guess, cost: float, budge
     right = [-sign * program.target.get(m, ZERO) for m, sign in conditions]
     ranges = [(scaled.coefficient(m, b), math.inf) for (m, _), b in zip(conditions, right)]
     limits = [(-math.inf if column.is_free else 0, math.inf) for column in program.columns]
-    costs = [0.0 if column.is_free else 1.0 for column in program.columns] + [cost] * len(pairs)
+    costs = [0.0 if column.is_free else 1.0 for column in program.columns] + [1.0] * len(pairs)
     limits += [(0, math.inf)] * len(pairs)
     x = vertex(balanced(matrix, pairs, count), ranges, costs, limits, budget) if costs else None
     if x is None or len(support := np.flatnonzero(abs(x) > TINY).tolist()) > MAX_UNKNOWNS:
