@@ -13,11 +13,7 @@ from certsos.algebra.rational import from_float, to_float
 from certsos.arrays import Floats, floats
 from certsos.certificate.witness import Witness
 from certsos.points.halves import MANY_TERMS, evaluator_for
-from certsos.points.local import descend
-from certsos.points.local.least_squares import pushed_inside
-from certsos.points.local.newton import refined
-from certsos.points.local.quasi_newton import FAR, ROUGH
-from certsos.points.local.tabu import flip_signs
+from certsos.points.local import FAR, ROUGH, descend, flip_signs, pushed_inside, refined
 from certsos.points.rational import on_equalities, snapped
 from certsos.relaxation.scaling import intervals
 from certsos.relaxation.working import Working

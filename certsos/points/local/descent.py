@@ -1,6 +1,7 @@
 """A local minimum, by the algorithm that suits the problem."""
 
 import math
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
@@ -15,6 +16,8 @@ from certsos.runtime.budget import Budget
 DENSE_VARIABLES, DENSE_CONSTRAINTS = 150, 800
 # A point that breaks no constraint by more than the first is near the set, and by the second it is in the set.
 NEAR, FEASIBLE = 1e-2, 1e-8
+# The steps of a random descent, and the trials in each.
+RANDOM_STEPS, TRIALS = 36, 6
 Box = tuple[Floats, Floats]
 
 
@@ -39,6 +42,28 @@ def descend(
         found = _without_box(evaluator, start, region, budget, rough, work) if region.any() else start
     evaluator.charge(budget)
     return found
+
+
+def descend_at_random(
+    value: Callable[[Floats], Floats],
+    near: Callable[[Floats, Floats, int], tuple[Floats, Bools]],
+    starts: Floats,
+    random: np.random.Generator,
+) -> Floats:
+    """A local minimum from each row of `starts`, the lowest first.
+
+    `near` draws so many points within about a radius of each, and says which of them are feasible.
+    """
+    points, values = starts.copy(), value(starts)
+    radii, at = 10 ** random.uniform(-3, -1, len(points)), np.arange(len(points))
+    for _ in range(RANDOM_STEPS if points.size else 0):
+        trials, inside = near(points, radii, TRIALS)
+        found = np.where(inside, value(trials), np.inf).reshape(-1, TRIALS)
+        best = found.argmin(axis=1)
+        gains = found[at, best] < values
+        points[gains], values[gains] = trials[TRIALS * at + best][gains], found[at, best][gains]
+        radii *= np.where(gains, 1.5, 0.4)
+    return points[np.argsort(values, kind="stable")]
 
 
 def _without_box(evaluator: Evaluator, z: Floats, moving: Bools, budget: Budget, rough: bool, work: float) -> Floats:

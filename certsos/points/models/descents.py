@@ -17,8 +17,7 @@ from certsos.algebra.rational import from_float, to_float
 from certsos.arrays import Floats
 from certsos.points.branches import BOUNDARY_DISTANCE, Branch, extended, nearest, terms_at, value_of
 from certsos.points.evaluator import Evaluator
-from certsos.points.local import descend
-from certsos.points.local.least_squares import MARGINS, Fit
+from certsos.points.local import MARGINS, Fit, descend
 from certsos.points.logarithmic import Logarithmic
 from certsos.points.models.dives import OPERATION_WORK
 from certsos.runtime.budget import Budget

@@ -6,12 +6,13 @@ from flint import fmpq
 from certsos.algebra.polynomial import derivative, variables_of
 from certsos.algebra.rational import ZERO, from_float, simplest_between
 from certsos.arrays import Bools, Floats
+from certsos.points.local import descend_at_random
 from certsos.points.rational import on_equalities
 from certsos.programs.evaluation import Table
 from certsos.programs.posing.joint import Joint
 
-# Descents, the steps of each, and the trials in a step.
-STARTS, STEPS, TRIALS = 64, 36, 6
+# Descents at a time.
+STARTS = 64
 # Points are kept this far inside the inequalities, so that they stay there as rationals, and so near to equalities.
 INSIDE, ON = 1e-11, 1e-9
 # Newton steps onto the constraint that is broken most.
@@ -78,16 +79,7 @@ class Contacts:
             result: Floats = np.nan_to_num(self.cuts(points) @ np.append(1.0, decisions), nan=np.inf)
             return result
 
-        points, values = starts.copy(), value(starts)
-        radii, at = 10 ** self.random.uniform(-3, -1, len(points)), np.arange(len(points))
-        for _ in range(STEPS * bool(len(points) and self._size)):
-            trials, inside = self._near(points, radii, TRIALS)
-            found = np.where(inside, value(trials), np.inf).reshape(-1, TRIALS)
-            best = found.argmin(axis=1)
-            gains = found[at, best] < values
-            points[gains], values[gains] = trials[TRIALS * at + best][gains], found[at, best][gains]
-            radii *= np.where(gains, 1.5, 0.4)
-        points = points[np.argsort(values, kind="stable")]
+        points = descend_at_random(value, self._near, starts, self.random)
         return points[np.sort(np.unique(points.round(3), axis=0, return_index=True)[1])] if self._size else points[:1]
 
     def around(self, points: Floats) -> Floats:
