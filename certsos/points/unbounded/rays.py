@@ -6,19 +6,13 @@ from itertools import islice, product
 import numpy as np
 from flint import fmpq
 
-from certsos.algebra.polynomial import (
-    Monomial,
-    Polynomial,
-    Substitution,
-    add,
-    constant,
-    variables_of,
-)
+from certsos.algebra.polynomial import Monomial, Polynomial, Substitution, add, constant, variables_of
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import ZERO, from_float, simplest_between
+from certsos.algebra.rational import ZERO
 from certsos.arrays import Floats
-from certsos.certificate.witness.curve import Curve, by_power, is_descent
+from certsos.certificate.witness.curve import Curve, by_power, is_descent, with_power
 from certsos.points.pool import Points
+from certsos.points.rational import simple
 from certsos.points.unbounded.valleys import valleys
 
 # Curves that are tried from each source, times the factors of the problem; and the work for each of those.
@@ -30,7 +24,7 @@ def _powers(p: Polynomial) -> dict[int, fmpq]:
 
 
 def _term(c: fmpq, power: int) -> Polynomial:
-    return {(int(power < 0),) * abs(power): c} if c else {}
+    return with_power(constant(c), power)
 
 
 def simple_descent(points: Points, thorough: bool) -> Curve | None:
@@ -44,7 +38,7 @@ def simple_descent(points: Points, thorough: bool) -> Curve | None:
         _from_divergent(points.divergent, base),
         _from_vertices(problem),
         _small_curves(base, free),
-        map(_from_fit, valleys(points) if thorough else ()),
+        valleys(points) if thorough else (),
     )
     for curve in (curve for source in sources for curve in islice(source, limit)):
         points.budget.charge(FACTOR_WORK * factors)
@@ -79,22 +73,14 @@ def _from_divergent(divergent: list[Floats], base: list[fmpq]) -> Iterator[Curve
     """Rays and monomial curves that pass near a point to which local search diverged."""
     for z in divergent[:6]:
         far = np.abs(z).max()
-        for width in (fmpq(1, 10), fmpq(1, 1000), fmpq(1, 10**6)):
-
-            def simple(value: float, width: fmpq = width) -> fmpq:
-                return simplest_between(from_float(value) - width, from_float(value) + width)
-
-            direction = [simple(value) for value in (z / far).tolist()]
+        for width in (1e-1, 1e-3, 1e-6):
+            direction = [simple(value, width) for value in (z / far).tolist()]
             yield [add(constant(b), _term(d, 1)) for b, d in zip(base, direction)]
-            yield [_term(d, 1) or constant(simple(value)) for d, value in zip(direction, z.tolist())]
+            yield [_term(d, 1) or constant(simple(value, width)) for d, value in zip(direction, z.tolist())]
             for top in (1, 2, 3, 4):
                 t = far ** (1 / top)
                 exponents = np.rint(np.log(np.maximum(np.abs(z), 1 / far)) / np.log(t)).astype(int).tolist()
-                yield [_term(simple(value / t**k), k) for value, k in zip(z.tolist(), exponents)]
-
-
-def _from_fit(fit: list[dict[int, fmpq]]) -> Curve:
-    return [{m: value for power, c in terms.items() for m, value in _term(c, power).items()} for terms in fit]
+                yield [_term(simple(value / t**k, width), k) for value, k in zip(z.tolist(), exponents)]
 
 
 def _from_vertices(problem: Problem) -> Iterator[Curve]:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from flint import fmpq
 
-from certsos.algebra.polynomial import add, variable
-from certsos.algebra.rational import from_float, simplest_between
+from certsos.algebra.polynomial import Polynomial, add, add_into, constant, variable
 from certsos.arrays import Bools, Floats
+from certsos.certificate.witness.curve import Curve, with_power
 from certsos.points.evaluator import Evaluator
 from certsos.points.local import descend
 from certsos.points.pool import Points
+from certsos.points.rational import simple
 from certsos.runtime.budget import Budget
 
 # Each variable is tried as the parameter, in problems with up to so many.
@@ -22,8 +22,8 @@ SAMPLES = np.geomspace(1.5, 6, 14)
 POWERS, FITS = ((0, 1), (-1, 1), (0, 2), (0, 3), (-2, 2), (0, 4), (-3, 3), (0, 6)), 1e-6
 
 
-def valleys(points: Points) -> Iterator[list[dict[int, fmpq]]]:
-    """For each variable, the coefficient of each power of t. The parameter is a variable, or minus the objective."""
+def valleys(points: Points) -> Iterator[Curve]:
+    """The parameter t is a variable, or minus the objective."""
     problem, moving = points.working.problem, points.moving
     if not 1 < moving.sum() <= MAX_VARIABLES:
         return
@@ -51,11 +51,13 @@ def _follow(evaluator: Evaluator, moving: Bools, index: int, sign: int, budget: 
     return np.array(path) if np.isfinite(path).all() else None
 
 
-def _fitted(values: Floats) -> dict[int, fmpq] | None:
+def _fitted(values: Floats) -> Polynomial | None:
     for low, high in POWERS:
         table = SAMPLES[:, None] ** np.arange(low, high + 1)
         coefficients = np.linalg.lstsq(table, values)[0]
         if np.abs(table @ coefficients - values).max() <= FITS * (1 + np.abs(values).max()):
-            ends = ((from_float(c - 30 * FITS), from_float(c + 30 * FITS)) for c in coefficients)
-            return {power: simplest_between(*pair) for power, pair in enumerate(ends, low)}
+            fit: Polynomial = {}
+            for power, c in enumerate(coefficients.tolist(), low):
+                add_into(fit, with_power(constant(simple(c, 30 * FITS)), power))
+            return fit
     return None
