@@ -36,7 +36,7 @@ class Interior:
     def roots(self, size: int) -> Iterator[tuple[Block, Roots]]:
         """The solution's own squares, rounded to coefficients up to `size`, and their neighbours."""
         for face, gram in zip(self.faces, self.grams):
-            directions = np.vstack([_cholesky(gram), np.linalg.eigh(gram)[1].T[::-1]])
+            directions = np.linalg.eigh(gram)[1].T[::-1]
             directions /= np.abs(directions).max(axis=1, keepdims=True)
             near = np.rint(size * directions)
             steps = np.vstack([np.zeros(len(gram)), np.eye(len(gram)), -np.eye(len(gram))])
@@ -88,18 +88,6 @@ def _on_grid(gram: Floats, sizes: Floats, bits: int) -> list[list[fmpq]]:
     exponents = np.floor(np.log2(sizes)).astype(int) - bits
     integer = np.rint(np.ldexp(gram, -exponents))
     return [[int(integer[i, j]) * power_of_two(int(exponents[i, j])) for j in range(i + 1)] for i in range(len(gram))]
-
-
-def _cholesky(gram: Floats) -> Floats:
-    """The rows of a factor, the largest pivot first."""
-    rows, rest = [], gram.copy()
-    for _ in gram:
-        k = rest.diagonal().argmax()
-        if rest[k, k] <= 0:
-            break
-        rows.append(rest[k] / np.sqrt(rest[k, k]))
-        rest = rest - np.outer(rows[-1], rows[-1])
-    return np.array(rows).reshape(-1, len(gram))
 
 
 def _pivots(matrix: Floats) -> list[int]:
