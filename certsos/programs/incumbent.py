@@ -9,13 +9,12 @@ from certsos.algebra.polynomial import Polynomial, evaluate
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import ONE
 from certsos.algebra.sos_program import SosProgram
-from certsos.certificate.check import find_error
 from certsos.certificate.proof import Proof
 from certsos.certificate.statement import WrongEvidence, implies_claim, mismatch, proves_empty, require_statement
 from certsos.certificate.steps import AnyProof
-from certsos.errors import InputError
 from certsos.programs.bounds.cuts import Cuts
 from certsos.programs.posing.joint import Joint
+from certsos.proofs.incumbent import is_accepted
 from certsos.proofs.status import Status
 from certsos.relaxation.rounding.exact import Identity
 from certsos.runtime.options import Options
@@ -36,7 +35,7 @@ class Feasible:
 def _proves(proof: Proof, claim: Problem) -> bool:
     if claim.equation and (proof.blocks or proof.bound or proof.denominator):
         return False
-    if find_error(proof):
+    if not is_accepted(proof):
         return False
     require_statement(proof, claim)
     return implies_claim(proof, replace(claim, equation=False))
@@ -58,10 +57,7 @@ def checked(joint: Joint, found: Identity, objective: Polynomial, solver: str = 
     """The objective is the user's, which a derived program no longer has."""
     source, values = joint.source, joint.values(found.free)
     proofs = tuple(joint.proofs(found, solver))
-    try:
-        if not all(_proves(p, c.at(values)) for p, c in zip(proofs, source.conditions, strict=True)):
-            return None
-    except InputError:  # nobody could check it within the limits
+    if not all(_proves(p, c.at(values)) for p, c in zip(proofs, source.conditions, strict=True)):
         return None
     feasible = source.linear.is_feasible(values)
     return Feasible(values, evaluate(objective, values), proofs, joint, found.free) if feasible else None

@@ -24,6 +24,17 @@ if TYPE_CHECKING:
     from certsos.relaxation.working import Working
 
 
+def is_accepted(proof: AnyProof) -> bool:
+    """Whether the checker accepts it. The statistics count those that it does not."""
+    try:
+        error = find_error(proof)
+    except InputError as refusal:  # nobody could check it within the limits
+        error = str(refusal)
+    if error:
+        count_rejection()
+    return not error
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """A relaxation that was solved."""
@@ -89,12 +100,7 @@ class Incumbent:
 
         Raises WrongEvidence if it is a valid proof of another statement.
         """
-        try:
-            error = find_error(proof)
-        except InputError as refusal:  # nobody could check it within the limits
-            error = str(refusal)
-        if error:
-            count_rejection()
+        if not is_accepted(proof):
             return False
         require_statement(proof, self.problem)
         if not self.proof or self._strength(proof) > self._strength(self.proof):

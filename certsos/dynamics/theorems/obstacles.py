@@ -11,15 +11,14 @@ from certsos.algebra.polynomial import Polynomial, add_into, constant, evaluate,
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ZERO, from_float, simplest_between, to_float
 from certsos.arrays import Floats
-from certsos.certificate.check import find_error
 from certsos.certificate.proof import GramBlock, Proof
 from certsos.certificate.witness import Witness, value_at
 from certsos.dynamics.proving.building import BITS, Context, rational
 from certsos.dynamics.proving.findings import Findings, Obstacle, Shown, point_text
 from certsos.dynamics.systems.local import Local
 from certsos.dynamics.systems.system import slope
-from certsos.errors import InputError
 from certsos.methods.solutions.searching import solution
+from certsos.proofs.incumbent import is_accepted
 from certsos.runtime.scheduler import limited, run
 
 # Work units of the search for a point: before any function is sought, and when none has been found.
@@ -65,10 +64,7 @@ def _instability(local: Local) -> Obstacle | None:
     gram = tuple(tuple(growth.get((j, i), ZERO) / (1 + (i != j)) for j in range(i + 1)) for i in range(n))
     block = GramBlock((), tuple(map(variable, range(n))), gram)
     proof = local.lifted(Proof(system.names, growth, (), (), ZERO, (block,), ()))
-    try:
-        if find_error(proof) or evaluate(escape, z) <= 0:
-            return None
-    except InputError:  # nobody could check it within the limits
+    if not is_accepted(proof) or evaluate(escape, z) <= 0:
         return None
     value = top / to_float(local.speed)
     shown = f"{value.real:.4g}" + f" ± {abs(value.imag):.4g}i" * bool(value.imag)

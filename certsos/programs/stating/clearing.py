@@ -8,16 +8,14 @@ from certsos.algebra.polynomial import Polynomial, constant, scale, variables_of
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ONE
 from certsos.algebra.sos_program import Condition
-from certsos.certificate.check import find_error
 from certsos.certificate.proof import Proof
 from certsos.certificate.statement import implies_claim, require_statement
 from certsos.certificate.steps import AnyProof
-from certsos.errors import InputError
 from certsos.exact.dense import exact_quotient, fast_product
 from certsos.methods.sos.run import search
 from certsos.programs.stating.fractions import Cleared, Factor, Fractions, Powers, expanded
 from certsos.proofs.facts import Fact, Refutation, assume, lemma
-from certsos.proofs.incumbent import Incumbent
+from certsos.proofs.incumbent import Incumbent, is_accepted
 from certsos.proofs.statement import Statement, sides_of
 from certsos.proofs.status import Status
 from certsos.proofs.sums import (
@@ -168,10 +166,7 @@ class Clearing:
     def certificate(self, refutation: Refutation, negation: Fact) -> AnyProof | None:
         """The checked proof of the claim."""
         proof = self.statement.certificate(refutation, negation)
-        try:
-            if find_error(proof):
-                return None
-        except InputError:  # nobody could check it within the limits
+        if not is_accepted(proof):
             return None
         require_statement(proof, self.claim)
         return proof if implies_claim(proof, self.claim) else None
