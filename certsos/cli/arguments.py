@@ -64,7 +64,8 @@ def _relaxation(parser: argparse.ArgumentParser, solves: bool) -> None:
     solving("--no-cases", dest="cases", action="store_false", help="look for one polynomial identity only")
 
 
-def grammar() -> argparse.ArgumentParser:
+def grammar(wanted: str | None = None) -> argparse.ArgumentParser:
+    """If one command is `wanted`, the others lack their long lists of options, which take time to build."""
     parser = _Parser(prog="certsos", description="Exact rational proofs for polynomial inequalities and optimisation.")
     parser.add_argument("--version", action="version", version=f"certsos {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -84,6 +85,8 @@ def grammar() -> argparse.ArgumentParser:
         ("check", "find a solution of constraints or of an SMT-LIB script, or certify that there is none"),
     ):
         made = command(name, text)
+        if wanted not in (None, name):
+            continue
         many = f"{_PROBLEM}; several files or a folder make a batch"
         made.add_argument("problems", nargs="+", type=_plain, metavar="PROBLEM", help=many)
         output(made, "CERT", "where to write the certificate; for a batch, a folder")
@@ -99,6 +102,8 @@ def grammar() -> argparse.ArgumentParser:
         ("sdp", "write a relaxation in SDPA sparse format"),
     ):
         made = command(name, text)
+        if wanted not in (None, name):
+            continue
         made.add_argument("problem", type=_plain, metavar="PROBLEM", help=_PROBLEM)
         _constraints(made)
         _relaxation(made, solves=False)
@@ -125,7 +130,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     """A word such as -x^2+1 is an expression. Only -h, -o, -oFILE.ENDING and --words are options."""
     option = re.compile(r"-|--|-[ho]|-o\S*\.[a-z][a-z-]+|--[a-z][a-z-]*(=.*)?", re.DOTALL)
     escaped = [_ESCAPE + word if word.startswith("-") and not option.fullmatch(word) else word for word in words]
-    return grammar().parse_args(escaped)
+    return grammar(next((word for word in words if word.isalpha()), None)).parse_args(escaped)
 
 
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from certsos.cli.arguments import parse
 from certsos.cli.output import json_text
 from certsos.cli.startup import defer_unused_modules, leave_quickly
 from certsos.cli.streams import LostOutput, guarded_streams, occupy_closed_descriptors
@@ -32,6 +31,8 @@ def _fail(words: Sequence[str], message: str, code: int) -> int:
 
 def _run(words: Sequence[str]) -> int:
     try:
+        from certsos.cli.arguments import parse  # which loads much, so it waits for the settings of `run`
+
         arguments = parse(words)
         from certsos.cli.commands import COMMANDS
 
