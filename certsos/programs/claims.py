@@ -12,11 +12,12 @@ from certsos.programs.queue import Effort
 from certsos.programs.search import ProgramSearch
 from certsos.programs.stating.model import Model
 from certsos.proofs.incumbent import Incumbent
+from certsos.proofs.status import Reason
 from certsos.readers.sos_program import Claim, Decisions, one_relation
 from certsos.runtime.budget import Budget
 from certsos.runtime.pausing import pausable
 from certsos.runtime.scheduler import Job, Work, first, limited, run, solved
-from certsos.strategy.solve import STRATEGY, solve
+from certsos.strategy.solve import run_with_strategy, solve
 
 # The work for a counterexample before any relaxation, and that of the relaxations before other methods join them.
 PRESOLVE_WORK, HEAD_START_WORK = 0.2, 5.0
@@ -32,7 +33,8 @@ def decide(incumbent: Incumbent, vector: Sequence[str], budget: Budget) -> str |
         incumbent.offer(witness)
     if vector and not incumbent.is_solved:
         program = Model(Decisions(), {1: (claim, None)}, {}, 0, Goal.MINIMIZE).incumbent(incumbent.options, budget)
-        run(_beside_other_methods(program, incumbent, budget), budget, STRATEGY)
+        if not run_with_strategy(_beside_other_methods(program, incumbent, budget), budget):
+            return Reason.TIME
         if program.best:
             incumbent.add(program.best.stated[0])
     return None if incumbent.is_solved else solve(incumbent, budget)

@@ -12,8 +12,8 @@ from certsos.programs.incumbent import Feasible, ProgramIncumbent
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Status
 from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Work, limited, run, solved
-from certsos.strategy.solve import STRATEGY
+from certsos.runtime.scheduler import Work, limited, solved
+from certsos.strategy.solve import run_with_strategy
 
 # All guesses together get this much work.
 MAX_WORK = 5.0
@@ -34,7 +34,7 @@ def _candidates(guess: Sequence[fmpq], best: Feasible | None) -> Iterator[list[f
 
 def try_guess(incumbent: ProgramIncumbent, guess: Sequence[fmpq], budget: Budget) -> None:
     """The values are kept if they are better than the best, and every claim is proved at them."""
-    run(limited(_proving(incumbent, guess, budget), MAX_WORK), budget, STRATEGY)
+    run_with_strategy(limited(_proving(incumbent, guess, budget), MAX_WORK), budget)
 
 
 def _proving(incumbent: ProgramIncumbent, guess: Sequence[fmpq], budget: Budget) -> Work[None]:

@@ -28,17 +28,22 @@ def solve(incumbent: Incumbent, budget: Budget) -> str | None:
     """Add evidence to the incumbent until it is solved, or else return why it is not."""
     incumbent.statistics = {}
     task = _task(incumbent, budget)
-    try:
-        with collecting(incumbent.statistics):
-            run(_search(task), budget, STRATEGY)
-        reason = None if incumbent.is_solved else _reason(task)
-    except Deadline:
-        reason = None if incumbent.is_solved else Reason.TIME
+    with collecting(incumbent.statistics):
+        is_complete = run_with_strategy(_search(task), budget)
     if incumbent.is_solved and incumbent.problem.definitions:
         from certsos.strategy.vacuity import warn_if_undefined
 
         warn_if_undefined(incumbent, budget)
-    return reason
+    return None if incumbent.is_solved else _reason(task) if is_complete else Reason.TIME
+
+
+def run_with_strategy(work: Work[object], budget: Budget) -> bool:
+    """Do work whose tasks go to the strategy's methods. False if it was stopped at a step that would end too late."""
+    try:
+        run(work, budget, STRATEGY)
+    except Deadline:
+        return False
+    return True
 
 
 def _task(incumbent: Incumbent, budget: Budget) -> ProblemTask:
