@@ -141,8 +141,7 @@ def test_an_optimum_that_is_not_attained_is_not_called_unbounded():
 
 
 def test_nothing_is_returned_that_the_checker_rejects(monkeypatch):
-    for module in ("proofs.incumbent", "programs.incumbent"):
-        monkeypatch.setattr(f"certsos.{module}.find_error", lambda proof: "rejected")
+    monkeypatch.setattr("certsos.proofs.incumbent.find_error", lambda proof: "rejected")
     assert solve_program("b", [Nonnegative("x^2 + b")], minimize="b", time_limit=2).status == "unknown"
 
 
