@@ -30,6 +30,7 @@ nav:
       - syntax.md
       - ambiguous.md
       - certificate.md
+      - analysis-rules.md
       - benchmarks.md
       - paper-tables.md
       - glossary.md

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from certsos.algebra.definition import Definition
 from certsos.algebra.formula import Atom, Formula, negated
+from certsos.algebra.functions import FUNCTIONS
 from certsos.algebra.polynomial import Polynomial, evaluate
 
 
@@ -56,6 +57,11 @@ class Problem:
     def is_polynomial(self) -> bool:
         """Whether the objective, inequalities and equalities say everything, but for which variables are integers."""
         return not (self.formulas or self.definitions or self.equation or self.claim)
+
+    @property
+    def is_algebraic(self) -> bool:
+        """Whether it has no functions but quotients, roots and maxima."""
+        return all(FUNCTIONS[d.kind].version == 2 for d in self.definitions)
 
     @property
     def hypotheses(self) -> tuple[Formula, ...]:

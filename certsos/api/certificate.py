@@ -20,6 +20,7 @@ from certsos.certificate.check import find_error
 from certsos.certificate.expansion import expand
 from certsos.certificate.limits import Meter
 from certsos.certificate.psd import symmetric
+from certsos.certificate.rules import first_facts
 from certsos.certificate.statement import mismatch, problem_of, proves_empty
 from certsos.certificate.steps import AnyProof, CaseProof, Identity
 from certsos.errors import InputError
@@ -50,7 +51,7 @@ class Certificate:
         denominator * (objective - bound) = sum of sos_multipliers[key] * (product of the inequalities in key)
                                             + sum of multipliers[k] * equalities[k]
 
-    A proof in steps (`version` 2) has many identities or none. Its blocks and multipliers are gathered from them
+    A proof in steps (`version` 2 or 3) has many identities or none. Its blocks and multipliers are gathered from them
     all, with only those factors that are constraints of the statement, and its denominator is 1. So they form no
     identity of their own.
     """
@@ -89,7 +90,10 @@ class Certificate:
     def _defined(self) -> dict[int, Any]:
         from certsos.exports.symbolic import defined_values
 
-        return defined_values(self.variables, self._proof.definitions) if isinstance(self._proof, CaseProof) else {}
+        proof = self._proof
+        return (
+            defined_values(self.variables, proof.definitions + proof.auxiliary) if isinstance(proof, CaseProof) else {}
+        )
 
     def _expression(self, p: Polynomial) -> Any:
         from certsos.exports.symbolic import to_sympy
@@ -98,8 +102,8 @@ class Certificate:
 
     @property
     def version(self) -> int:
-        """The version of the file: 1 for one identity, 2 for a proof in steps."""
-        return 2 if isinstance(self._proof, CaseProof) else 1
+        """Of the file: 1 for one identity, 2 for a proof in steps, 3 for one with analysis or lemmas."""
+        return self._proof.version if isinstance(self._proof, CaseProof) else 1
 
     @property
     def relation(self) -> str:
@@ -200,7 +204,7 @@ class Certificate:
 
 def _gathered(proof: CaseProof) -> parts.Proof:
     """All blocks and multipliers, with only those factors that are the statement's own constraints."""
-    first = sum(len(d.facts(i)) for i, d in enumerate(proof.definitions, len(proof.variables)))
+    first = len(first_facts(replace(proof, hypotheses=()), Meter())) - 1
     stated = [(k, fact.relation) for k, fact in enumerate(conjuncts(proof.hypotheses), first) if isinstance(fact, Atom)]
     signed = {k: j for j, k in enumerate(k for k, relation in stated if relation[0] == ">")}
     multipliers: dict[int, Polynomial] = {k: {} for k, relation in stated if relation == "=="}

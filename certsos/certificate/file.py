@@ -1,4 +1,4 @@
-"""The certificate file: strict reading and writing. Version 2's own keys are in steps_file.py."""
+"""The certificate file: strict reading and writing. The keys of versions 2 and 3 are in steps_file.py."""
 
 import gc
 import json
@@ -87,8 +87,8 @@ def loads(text: str | bytes) -> AnyProof:
         raise InputError("not a certificate: it holds an overlong JSON number") from None
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f'not a certificate: "format" is not "{FORMAT}"')
-    if type(version := data.get("version")) is not int or version not in (1, 2):
-        raise InputError(f"unknown certificate version {brief(version)}; this release reads the integers 1 and 2")
+    if type(version := data.get("version")) is not int or version not in (1, 2, 3):
+        raise InputError(f"unknown certificate version {brief(version)}; this release reads the integers 1, 2 and 3")
     return (_read if version == 1 else steps_file.read)(Reader(len(text)), data)
 
 

@@ -15,6 +15,10 @@ BASE_DEGREES, DEGREES_PER_BYTE = 20_000_000, 4
 BASE_STEPS, STEPS_PER_NUMBER = 5_000_000, 400
 # The terms of a valid identity must cancel, so an expansion is seldom longer than the certificate.
 BASE_TERMS, TERMS_PER_NUMBER = 1_000_000, 4
+# A step on a box evaluates the whole statement, so it counts as so many numbers.
+BOX_NUMBERS = 250
+# The most bits of precision, and the highest order, that such a step may ask for.
+MAX_BITS, MAX_ORDER = 10_000, 100
 # A number of this many bits costs about two steps.
 LONG = 2000
 # Fractions are kept in lowest terms. Past SHORT bits in a denominator's odd part, that is most of the work.

@@ -102,7 +102,7 @@ def other_statement(proof: AnyProof, problem: Problem) -> str | None:
     ours = _Meanings(proof.variables, () if isinstance(proof, Proof) else proof.definitions, known)
     theirs = _Meanings(problem.variables, problem.definitions, known)
     if ours.defined != theirs.defined:
-        return "the certificate has other quotients, roots or maxima than the problem"
+        return "the certificate has other quotients, roots, maxima or functions than the problem"
     if isinstance(proof, Proof):
         if list(map(ours.of, proof.inequalities)) != list(map(theirs.of, problem.inequalities)):
             return "the certificate has other inequalities than the problem"

@@ -104,7 +104,17 @@ class Reader:
         self.indices: dict[str, int] = {}
         self.monomials: dict[str, Monomial] = {"1": ()}
         self.constant_basis: tuple[Polynomial] = ({(): ONE},)
-        self.degree_left = BASE_DEGREES + DEGREES_PER_BYTE * size
+        self._degrees_left = [BASE_DEGREES + DEGREES_PER_BYTE * size]  # shared by the readers of one file
+
+    def with_other_names(self) -> Reader:
+        other = Reader(0)
+        other._degrees_left = self._degrees_left
+        return other
+
+    def has_room(self, degree: int) -> bool:
+        """Count a degree against the file's limit."""
+        self._degrees_left[0] -= degree
+        return self._degrees_left[0] >= 0
 
     def declare(self, text: Any, place: str) -> str:
         """Give a name the next index."""
@@ -147,8 +157,7 @@ class Reader:
                 if len(indices) + exponent > MAX_DEGREE:
                     raise InputError(f"{place}: {brief(text)} exceeds the limit of {MAX_DEGREE:,} on the degree")
                 indices += [self.indices[match[1]]] * exponent
-            self.degree_left -= len(indices)
-            if self.degree_left < 0:
+            if not self.has_room(len(indices)):
                 raise InputError(f"{place}: the monomials' degrees add up to more than the limit")
             self.monomials[text] = tuple(sorted(indices))
         return self.monomials[text]

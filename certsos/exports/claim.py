@@ -35,7 +35,7 @@ def key_of(atom: Atom) -> Hashable:
 
 def domain(definitions: Sequence[Definition]) -> list[Atom]:
     """Where the definitions are defined, without repetitions and without what holds of a number."""
-    conditions = (atom for d in definitions for atom in d.function.domain())
+    conditions = (atom for d in definitions for atom in d.function.domain() if isinstance(atom, Atom))
     return list({key_of(atom): atom for atom in conditions if not _is_true_of_number(atom)}.values())
 
 

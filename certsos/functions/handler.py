@@ -38,6 +38,7 @@ class Handler(ABC):
 
     is_smooth: ClassVar[bool]  # whether it has a single piece
     is_rational: ClassVar[bool]  # whether each piece is a rational function, so that its variable can be eliminated
+    is_algebraic: ClassVar[bool] = True  # whether its facts determine its value
     is_commutative: ClassVar[bool] = False  # whether the order of its operands does not matter
 
     definition: Definition
@@ -67,7 +68,10 @@ class Handler(ABC):
 
     @abstractmethod
     def relax(self, t: int, is_nonnegative: Callable[[Polynomial], bool]) -> list[Atom]:
-        """Polynomial constraints for the piece that the signs at one point select. The first is an equation for t."""
+        """Polynomial constraints for the piece that the signs at one point select. The first is an equation for t.
+
+        A function that is not algebraic has no such equation.
+        """
 
     @abstractmethod
     def sign_rules(self, t: int) -> Iterator[SignRule]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from certsos.algebra.formula import Atom
+from certsos.algebra.formula import Atom, atoms
 from certsos.algebra.polynomial import Polynomial, scale, variable
 from certsos.algebra.rational import ONE
 from certsos.functions.handler import Handler, Product, SignRule
@@ -26,7 +26,7 @@ class Root(Handler):
         return [value / (self.definition.degree * values[0])]
 
     def relax(self, t: int, is_nonnegative: Callable[[Polynomial], bool]) -> list[Atom]:
-        return self.definition.facts(t) + self.definition.function.domain()
+        return [*self.definition.facts(t), *atoms(self.definition.function.domain())]
 
     def sign_rules(self, t: int) -> Iterator[SignRule]:
         """-s t^n + s p + s (t^n - p) = 0, where s is the sign of p. An even root has the fact t >= 0."""

@@ -14,6 +14,7 @@ from flint import fmpq
 
 from certsos.algebra.formula import OPPOSITE, Atom, Formula, Or, conjuncts
 from certsos.algebra.polynomial import Monomial, Polynomial, add_into, constant, scale
+from certsos.certificate.steps import Theorem
 
 if TYPE_CHECKING:
     from certsos.proofs.sums import Sum
@@ -32,11 +33,11 @@ class Premise:
 
 
 class Disjunction(Premise):
-    __slots__ = ("parts",)
+    __slots__ = ("parts", "source")
 
-    def __init__(self, parts: tuple[Formula, ...]) -> None:
-        super().__init__()
-        self.parts = parts
+    def __init__(self, parts: tuple[Formula, ...], source: Application | None = None) -> None:
+        super().__init__(source.uses if source else None)
+        self.parts, self.source = parts, source
 
 
 class Fact(Premise):
@@ -82,7 +83,7 @@ def assume(p: Polynomial, relation: str) -> Fact:
     return Fact(atom.polynomial, atom.relation)
 
 
-def formula_of(premise: Fact | Disjunction) -> Formula:
+def formula_of(premise: Fact | Disjunction) -> Atom | Or:
     return premise.atom if isinstance(premise, Fact) else Or(premise.parts)
 
 
@@ -119,6 +120,16 @@ class CaseSplit(Refutation):
         own = [on] if isinstance(on, Disjunction) else []
         super().__init__(frozenset[Premise](own).union(*(proof.beyond(facts) for facts, proof in branches)))
         self.on, self.relations, self.branches = on, relations, branches
+
+
+class OnBox(Refutation):
+    """By the rule `box`: the weighted sum of the facts in `terms` is negative within the bounds."""
+
+    __slots__ = ("bits", "bounds", "order", "terms")
+
+    def __init__(self, bounds: Sequence[Fact], terms: Sequence[tuple[Fact, fmpq]], order: int, bits: int) -> None:
+        super().__init__(frozenset([*bounds, *(fact for fact, _ in terms)]))
+        self.bounds, self.terms, self.order, self.bits = bounds, terms, order, bits
 
 
 def _fork(on: Polynomial | Disjunction, relations: tuple[str, ...], branches: Sequence[Branch]) -> Refutation:
@@ -172,7 +183,20 @@ class Averaging:
         return frozenset(self.nonnegative)
 
 
-Source = Lemma | Rounding | Averaging
+@dataclass(frozen=True, slots=True, eq=False)
+class Application:
+    """A theorem of version 3 with the facts that discharge its premises, and all the facts that it then gives."""
+
+    theorem: Theorem
+    given: tuple[Fact | Disjunction, ...]
+    results: list[Fact | Disjunction]
+
+    @property
+    def uses(self) -> frozenset[Premise]:
+        return frozenset(self.given)
+
+
+Source = Lemma | Rounding | Averaging | Application
 
 
 def lemma(negation: Fact, proof: Refutation) -> Fact:

@@ -2,21 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from flint import fmpq
 
 from certsos._version import __version__
 from certsos.algebra.definition import Kind
-from certsos.algebra.formula import OPPOSITE
+from certsos.algebra.formula import OPPOSITE, Or
 from certsos.algebra.polynomial import Polynomial, constant, subtract
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.proof import Denominator, GramBlock, Proof
 from certsos.certificate.steps import AnyProof, CaseProof
 from certsos.functions import handler
-from certsos.proofs.facts import Fact, Premise, Refutation, assume, assumed
+from certsos.proofs.facts import Disjunction, Fact, Premise, Refutation, assume, assumed
 from certsos.proofs.flattening import flattened, inlined
 from certsos.proofs.sums import Contradiction, Sum, Term, conclude, product, scaled, square, total
+from certsos.proofs.theory import Theory
 from certsos.proofs.writing import block_of, multipliers_of, steps_of
 
 
@@ -30,7 +32,15 @@ class Statement:
             for k, d in enumerate(problem.definitions, len(problem.variables))
         ]
         self.hypotheses = assumed(problem.hypotheses)
-        self.facts = [*(fact for facts in self.definitions for fact in facts), *self.hypotheses]
+        self.facts: list[Fact | Disjunction] = []
+        for d, facts in zip(problem.definitions, self.definitions):
+            self.facts += [*facts, *assumed(f for f in d.function.domain() if isinstance(f, Or))]
+        self.facts += self.hypotheses
+
+    @cached_property
+    def theory(self) -> Theory:
+        """For proofs that need version 3."""
+        return Theory(self.problem, self.definitions)
 
     @property
     def solvable(self) -> frozenset[int]:
@@ -62,12 +72,16 @@ class Statement:
         zero = flattened(proof.zero) if problem.is_polynomial and isinstance(proof, Contradiction) else None
         if zero and (identity := self.identity(zero, negation, bound)):
             return replace(identity, meta=meta)
-        proof = inlined(proof)
+        return replace(self.in_steps(proof, negation, bound), meta=meta)
+
+    def in_steps(self, proof: Refutation, negation: Fact | None, bound: fmpq = ZERO) -> CaseProof:
+        """The same as a proof in steps, which can serve as a lemma."""
+        problem, proof = self.problem, inlined(proof)
         is_empty = negation is None or (negation not in proof.needs and problem.goal is not Goal.PROVE)
         claim = ({}, ">=", ONE) if is_empty else (problem.objective, problem.relation, bound)
         steps = steps_of(proof, [*self.facts, negation or Fact(constant(1), ">")])
         given = (problem.variables, problem.integers, problem.definitions, problem.hypotheses)
-        return CaseProof(*given, *claim, steps, meta=meta)
+        return self.theory.completed(CaseProof(*given, *claim, steps))
 
     def identity(self, zero: Sum, negation: Fact | None, bound: fmpq) -> Proof | None:
         """Version 1, from a sum of assumptions D * negation + rest = 0, which says D * (objective - bound) = rest."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from flint import fmpq
@@ -10,9 +11,9 @@ from certsos.algebra.formula import OPPOSITE
 from certsos.algebra.polynomial import Polynomial, add_into, constant, scale
 from certsos.algebra.rational import ONE, log2, power_of_two
 from certsos.certificate.proof import GramBlock
-from certsos.certificate.steps import Either, Identity, Mean, Round, Split, Step
+from certsos.certificate.steps import Box, Either, Identity, Mean, Round, Split, Step
 from certsos.exact.dense import fast_product
-from certsos.proofs.facts import CaseSplit, Disjunction, Fact, Lemma, Premise, Refutation, Rounding
+from certsos.proofs.facts import Application, CaseSplit, Disjunction, Fact, Lemma, OnBox, Premise, Refutation, Rounding
 from certsos.proofs.sums import Contradiction, Sum, Term
 
 # The strict term must get the weight 1. Dividing many terms by a long weight would make them all long, so it is split.
@@ -82,12 +83,16 @@ class _Writer:
 
     def establish(self, premise: Premise) -> None:
         if premise not in self.numbers:
-            assert isinstance(premise, Fact) and premise.source, "an assumption is used outside its case"
+            assert isinstance(premise, Fact | Disjunction) and premise.source, "an assumption is used outside its case"
             self.after(premise.uses, partial(self.derive, premise))
 
     def write(self, proof: Refutation) -> None:
         if isinstance(proof, Contradiction):
             self.steps.append(_identity(proof.zero, self.numbers))
+            return
+        if isinstance(proof, OnBox):
+            terms = tuple((self.numbers[fact], weight) for fact, weight in proof.terms)
+            self.steps.append(Box(tuple(self.numbers[f] for f in proof.bounds), terms, proof.order, proof.bits))
             return
         assert isinstance(proof, CaseSplit)
         on, length = proof.on, len(self.scope)
@@ -95,10 +100,13 @@ class _Writer:
         for own, branch in reversed(proof.branches):
             self.then(partial(self.enter, length, own), partial(self.refute, branch))
 
-    def derive(self, fact: Fact) -> None:
+    def derive(self, fact: Fact | Disjunction) -> None:
         source, length = fact.source, len(self.scope)
-        self.then(partial(self.enter, length, [fact]))
-        if isinstance(source, Lemma):
+        self.then(partial(self.enter, length, source.results if isinstance(source, Application) else [fact]))
+        if isinstance(source, Application):
+            self.steps.append(replace(source.theorem, given=tuple(self.numbers[f] for f in source.given)))
+        elif isinstance(source, Lemma):
+            assert isinstance(fact, Fact)
             self.steps.append(Split(fact.polynomial, (OPPOSITE[fact.relation], fact.relation)))
             self.then(partial(self.enter, length, [source.negation]), partial(self.refute, source.proof))
         elif isinstance(source, Rounding):

@@ -55,6 +55,21 @@ ONE_RELAXATION = Table[ProblemTask](
         Row(sos.polynomial_part),
     ],
 )
+MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
+    "minimum",
+    [
+        Row(branch_and_bound.minimum),
+        Row(solutions.points_and_curves, limit=10.0),
+    ],
+    when=lambda task: not task.problem.is_algebraic,
+)
+CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
+    "claim",
+    [
+        Row(solutions.counterexample, share=0.3),
+    ],
+    when=lambda task: not task.problem.is_algebraic and task.options.cases,
+)
 MINIMUM = Table[ProblemTask](
     "minimum",
     [
@@ -167,7 +182,7 @@ SUM_OF_ROOTS = Table[Any](
     ],
 )
 TABLES: list[Table[Any]] = [
-    *(NAMED, ONE_RELAXATION, MINIMUM),
+    *(NAMED, ONE_RELAXATION, MINIMUM_WITH_FUNCTIONS, MINIMUM, CLAIM_WITH_FUNCTIONS),
     *(CLAIM_WITHOUT_CASES, CLAIM_WITH_DEFINITIONS, CLAIM_BEYOND_SQUARES, POLYNOMIAL_CLAIM),
     *(CASE, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
 ]

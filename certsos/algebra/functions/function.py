@@ -3,14 +3,39 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from enum import StrEnum
+from typing import ClassVar, Protocol
 
 from flint import arb, fmpq
 
-from certsos.algebra.formula import Atom, Formula
+from certsos.algebra.formula import Atom, Formula, Or
 from certsos.algebra.polynomial import Polynomial
 
 Signs = Callable[[Polynomial], set[int]]  # those that a polynomial may have at one point
+
+
+class Kind(StrEnum):
+    """Each value is the function's name in a certificate."""
+
+    QUOTIENT = "quotient"
+    ROOT = "root"
+    MAX = "max"
+    EXP = "exp"
+    LOG = "log"
+    SIN = "sin"
+    COS = "cos"
+    ATAN = "atan"
+    ASIN = "asin"
+    ACOS = "acos"
+    POWER = "power"
+    PI = "pi"
+    FLOOR = "floor"
+
+
+class Named(Protocol):
+    """The variable that stands for a function of these operands."""
+
+    def __call__(self, kind: Kind, *operands: Polynomial, degree: int = 0) -> Polynomial: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,16 +43,21 @@ class Function(ABC):
     """A function applied to polynomials. `t` is the index of the variable that stands for its value.
 
     A certificate lists the `arity` operands, and then the degree if the function has one.
+
+    A proof may name a value before it has shown that it is defined. So outside its domain each function has the value
+    0, except that asin and acos keep their values at the nearer end. No statement depends on those values.
     """
 
     arity: ClassVar[int]
     has_degree: ClassVar[bool]
+    version: ClassVar[int]  # the first version of the certificate that has it
+    is_integer: ClassVar[bool] = False  # whether all its values are integers
 
     operands: tuple[Polynomial, ...]
     degree: int
 
     @abstractmethod
-    def domain(self) -> list[Atom]:
+    def domain(self) -> Sequence[Atom | Or]:
         """The conditions under which it is defined."""
 
     @abstractmethod
@@ -36,7 +66,7 @@ class Function(ABC):
 
     @abstractmethod
     def products(self) -> list[tuple[Polynomial, Polynomial]]:
-        """The products of operands that `facts` expands, which count against the checker's limits."""
+        """The products of operands that `facts` and `partial` expand, which count against the checker's limits."""
 
     @abstractmethod
     def graph(self, t: int) -> list[Formula]:
@@ -48,11 +78,23 @@ class Function(ABC):
 
     @abstractmethod
     def enclosure(self, balls: Sequence[arb]) -> arb:
-        """A ball that holds its value wherever the operands lie in theirs and it is defined."""
+        """A ball that holds its value wherever the operands lie in theirs."""
 
     @abstractmethod
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         """Enclosures of its slope in each operand. Some is not finite unless it is Lipschitz on the balls."""
+
+    @abstractmethod
+    def continuous(self) -> list[Atom] | None:
+        """Conditions under which it is continuous at a point. None if it has kinks or jumps."""
+
+    @abstractmethod
+    def smooth(self) -> list[Atom]:
+        """Conditions under which `partial` is its derivative at a point, if `continuous` is not None."""
+
+    @abstractmethod
+    def partial(self, t: int, k: int, named: Named) -> Polynomial:
+        """Its derivative in operand k, which may need the values of other functions."""
 
     @abstractmethod
     def zeros(self, t: int, signs: Signs) -> list[Polynomial]:

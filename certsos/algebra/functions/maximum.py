@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import SIGNS, And, Atom, Formula, Or
-from certsos.algebra.functions.function import Function, Signs
+from certsos.algebra.functions.function import Function, Named, Signs
 from certsos.algebra.polynomial import Polynomial, multiply, subtract, variable
 
 
 class Maximum(Function):
-    arity, has_degree = 2, False
+    arity, has_degree, version = 2, False, 2
 
     def domain(self) -> list[Atom]:
         return []
@@ -37,6 +37,15 @@ class Maximum(Function):
         p, q = balls
         share = arb(1) if p > q else arb(0) if p < q else arb(0.5, 0.5)
         return [share, 1 - share]
+
+    def continuous(self) -> None:
+        return None
+
+    def smooth(self) -> list[Atom]:
+        raise TypeError("a maximum has kinks")
+
+    def partial(self, t: int, k: int, named: Named) -> Polynomial:
+        raise TypeError("a maximum has kinks")
 
     def zeros(self, t: int, signs: Signs) -> list[Polynomial]:
         p, q = self.operands

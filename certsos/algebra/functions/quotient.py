@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Formula, Or
-from certsos.algebra.functions.function import Function, Signs
-from certsos.algebra.polynomial import Polynomial, multiply, subtract, variable
+from certsos.algebra.functions.function import Function, Kind, Named, Signs
+from certsos.algebra.polynomial import Polynomial, constant, multiply, subtract, variable
 
 
 class Quotient(Function):
-    arity, has_degree = 2, False
+    arity, has_degree, version = 2, False, 2
 
     def domain(self) -> list[Atom]:
         return [Atom(self.operands[1], "!=")]
@@ -36,6 +36,16 @@ class Quotient(Function):
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [1 / balls[1], -value / balls[1]]
+
+    def continuous(self) -> list[Atom]:
+        return self.domain()
+
+    def smooth(self) -> list[Atom]:
+        return self.domain()
+
+    def partial(self, t: int, k: int, named: Named) -> Polynomial:
+        reciprocal = named(Kind.QUOTIENT, constant(1), self.operands[1])
+        return multiply({(t,): fmpq(-1)}, reciprocal) if k else reciprocal
 
     def zeros(self, t: int, signs: Signs) -> list[Polynomial]:
         return [self.facts(t)[0].polynomial]

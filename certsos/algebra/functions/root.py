@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Formula
-from certsos.algebra.functions.function import Function, Signs
-from certsos.algebra.polynomial import Polynomial, subtract, variable
+from certsos.algebra.functions.function import Function, Kind, Named, Signs
+from certsos.algebra.polynomial import Polynomial, constant, multiply, subtract, variable
 from certsos.algebra.rational import ONE
 
 
 class Root(Function):
-    arity, has_degree = 1, True
+    arity, has_degree, version = 1, True, 2
 
     def domain(self) -> list[Atom]:
         return [] if self.degree % 2 else [Atom(self.operands[0], ">=")]
@@ -39,6 +39,15 @@ class Root(Function):
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [value / (self.degree * balls[0])]
+
+    def continuous(self) -> list[Atom]:
+        return []
+
+    def smooth(self) -> list[Atom]:
+        return [Atom(self.operands[0], "!=" if self.degree % 2 else ">")]
+
+    def partial(self, t: int, k: int, named: Named) -> Polynomial:
+        return multiply({(t,): fmpq(1, self.degree)}, named(Kind.QUOTIENT, constant(1), self.operands[0]))
 
     def zeros(self, t: int, signs: Signs) -> list[Polynomial]:
         return [variable(t) if signs(self.operands[0]) == {0} else self.facts(t)[0].polynomial]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from certsos.algebra.definition import Definition
-from certsos.algebra.formula import SIGNS
+from certsos.algebra.formula import SIGNS, holds
 from certsos.algebra.polynomial import MANY_TERMS, Polynomial, constant, degree, over_one_denominator, variables_of
 from certsos.algebra.precision import DOUBLE_BITS, PRECISION_LOCK
 from certsos.algebra.rational import ZERO
@@ -84,7 +84,7 @@ class AlgebraicPoint:
                 asked.append((p, self.signs(p)))
             return asked[-1][1]
 
-        if not all(signs(atom.polynomial) <= SIGNS[atom.relation] for atom in function.domain()):
+        if not all(holds(f, lambda atom: signs(atom.polynomial) <= SIGNS[atom.relation]) for f in function.domain()):
             return False
         for zero in function.zeros(t, signs):
             self._zeros.add(zero)

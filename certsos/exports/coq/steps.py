@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import assert_never
 
 from flint import fmpq, fmpz
 
@@ -122,7 +121,7 @@ def _step(step: Step, known: int, cases: Cases, cones: Cones) -> str:
         return f"Round {known - 1 - step.fact} {ratio(step.times)} {cones.polynomial(rounded.polynomial)}"
     if isinstance(step, Mean):
         return f"Mean {facts(step.nonnegative)} {means.arguments(step, cones)}"
-    assert_never(step)
+    raise NotImplementedError(type(step).__name__)
 
 
 def _theorem(proof: CaseProof, claim: Claim) -> Iterator[str]:

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import assert_never
 
 from certsos.algebra.formula import Atom, Or
 from certsos.algebra.polynomial import Polynomial
@@ -77,4 +76,4 @@ def named_facts(step: Step) -> Iterator[int]:
         case Split():
             pass
         case _:
-            assert_never(step)
+            raise NotImplementedError(type(step).__name__)
