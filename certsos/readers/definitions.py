@@ -1,21 +1,25 @@
-"""The quotients, roots and maxima of a problem that is being read. Each becomes a variable of its own."""
+"""The quotients, roots and other functions in a problem that is being read. Each becomes a variable of its own."""
 
 from collections.abc import Collection, Hashable
 from itertools import chain, count
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.polynomial import Polynomial, constant, degree, scale, subtract, variable
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.limits import MAX_DEGREE, height
 from certsos.functions import handler
-from certsos.readers.limits import Arithmetic, Refusal, checked
+from certsos.readers.constant_values import constant_value
+from certsos.readers.limits import Arithmetic, OutsideDomain, Refusal, checked
 
 # Until the variables have been counted, definition k has the index FIRST_DEFINED + k. No problem has so many variables.
 FIRST_DEFINED = 1 << 29
 # A definition takes the memory of about this many short terms.
 _OVERHEAD = 10
+# The enclosure of a constant takes the time of about this many products of terms.
+_ENCLOSURE = 200
+EULER = Definition("", Kind.EXP, constant(1))
 
 
 class Definitions:
@@ -24,7 +28,10 @@ class Definitions:
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
         self.listed: list[Definition] = []  # still without names
+        self.is_algebraic = True  # until an elementary function is read, even one whose value is rational
         self._known: dict[Hashable, tuple[int, fmpq]] = {}
+        self._constants: dict[int, arb] = {}
+        self._enclosed = 0  # how many of the listed have been tried as constants
 
     def quotient(self, p: Polynomial, q: Polynomial) -> Polynomial:
         if not any(q):
@@ -41,7 +48,7 @@ class Definitions:
         if not any(p):
             value = p.get((), ZERO)
             if value < 0 and n % 2 == 0:
-                raise Refusal("an even root of a negative number is not real")
+                raise OutsideDomain("a root", message="an even root of a negative number is not real")
             self.arithmetic.spend(1, value.height_bits())
             guess = fmpq(abs(value.p).root(n), value.q.root(n))
             if guess**n == abs(value):
@@ -64,13 +71,28 @@ class Definitions:
         if key not in self._known:
             self.arithmetic.spend(_OVERHEAD)
             self.append(Definition("", kind, dict(p), dict(q), definition.degree))
+            if not self.is_algebraic:
+                self._enclose_constants()
         index, known_size = self._known[key]
         return variable(index) if size == known_size else {(index,): checked(size / known_size)}
+
+    def find(self, definition: Definition) -> Polynomial | None:
+        """The variable of a function that is no quotient, if it has been defined."""
+        known = self._known.get(_key(definition)[0])
+        return None if known is None else variable(known[0])
+
+    def _enclose_constants(self) -> None:
+        while self._enclosed < len(self.listed):
+            self._enclosed += 1
+            if (ball := constant_value(self.listed[self._enclosed - 1], self._constants)) is not None:
+                self.arithmetic.spend(_ENCLOSURE)
+                self._constants[FIRST_DEFINED + self._enclosed - 1] = ball
 
     def append(self, definition: Definition) -> None:
         key, size = _key(definition)
         self._known.setdefault(key, (FIRST_DEFINED + len(self.listed), size))
         self.listed.append(definition)
+        self.is_algebraic &= handler(definition).is_algebraic
 
     def names(self, variables: Collection[str]) -> list[str]:
         """t1, t2, ..., or another letter if some variable would look like one of those."""

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from certsos.algebra.definition import Definition
+from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import MAX_DEPTH, And, Atom, Formula, Or, atoms, conjuncts, depth, fold, mapped
 from certsos.algebra.polynomial import Polynomial, constant
 from certsos.algebra.problem import Goal, Problem, natural_key
-from certsos.algebra.rational import ONE
+from certsos.algebra.rational import ONE, ZERO
+from certsos.certificate.limits import MAX_DEGREE
 from certsos.errors import InputError
-from certsos.readers.definitions import FIRST_DEFINED, Definitions
+from certsos.readers.constants import ConstantNames
+from certsos.readers.definitions import EULER, FIRST_DEFINED, Definitions
+from certsos.readers.elementary import Elementary
 from certsos.readers.input_warnings import InputWarnings
 from certsos.readers.limits import Arithmetic, Refusal, check_statement
 from certsos.readers.names import storable
@@ -32,10 +35,16 @@ class Draft:
     def __init__(self, asked: Goal | None = None, real: bool = False) -> None:
         self.asked = asked
         self.real = real  # whether every variable is real, whatever SymPy assumes of it
-        self.goal = asked or Goal.MINIMIZE
+        self.restart(frozenset())
+
+    def restart(self, constants: frozenset[str]) -> None:
+        """Forget all that has been read. From now on these names in text are constants."""
+        self.constants = ConstantNames(constants)
+        self.goal = self.asked or Goal.MINIMIZE
         self.latex = False  # whether some of the text was LaTeX
         self.arithmetic = Arithmetic()
         self.definitions = Definitions(self.arithmetic)
+        self.elementary = Elementary(self.definitions)
         self.warnings = InputWarnings()
         self.indices: dict[str, int] = {}
         self.leading: set[str] | None = None  # the names of the objective or the claim, once constraints follow it
@@ -88,10 +97,24 @@ class Draft:
 
     def power(self, p: Polynomial, exponent: fmpq) -> Polynomial:
         """p^(m/n) is the m-th power of the real n-th root, with m/n in lowest terms. It uses up p."""
+        if self.is_beyond_roots(p, exponent):
+            return self.elementary.rational_power(p, exponent)
         if exponent.q != 1:
             p = self.root(p, int(exponent.q))
         p = self.arithmetic.power(p, constant(abs(int(exponent.p))))
         return self.quotient(constant(1), p) if exponent < 0 else p
+
+    def is_beyond_roots(self, p: Polynomial, exponent: fmpq) -> bool:
+        """Whether the root or its power would pass the limit on degrees. A rational root has no degree."""
+        if exponent.q == 1 or max(abs(exponent.p), exponent.q) <= MAX_DEGREE:
+            return False
+        if exponent.q > MAX_DEGREE or any(p):
+            return True
+        return Definition("", Kind.ROOT, p, degree=int(exponent.q)).function.exact([p.get((), ZERO)]) is None
+
+    def raised(self, p: Polynomial, exponent: Polynomial) -> Polynomial:
+        """A power with any exponent. It uses up p."""
+        return self.elementary.power(p, exponent) if any(exponent) else self.power(p, exponent.get((), ZERO))
 
     def state(self, goal: Goal) -> None:
         if self.asked not in (None, goal):
@@ -149,7 +172,7 @@ class Draft:
         return [self.objective, *self.inequalities, *self.equalities, *compared, *arguments]
 
     def finish(self) -> Problem:
-        listed = self.definitions.listed
+        listed = list(self._kept().values())
         objective = constant(-1) if self.claimed or self.goal is Goal.CHECK else _signed(self.objective, self.goal)
         names, places = self._final_order(self.polynomials())
         moved = _renumbering(places)
@@ -184,7 +207,15 @@ class Draft:
         for message in self.warnings.finish(self.indices, integers):
             warn(message)
         places = {self.indices[name]: i for i, name in enumerate(names) if self.indices[name] != i}
-        return names, places | {FIRST_DEFINED + k: len(names) + k for k in range(len(self.definitions.listed))}
+        return names, places | {index: len(names) + k for k, index in enumerate(self._kept())}
+
+    def _kept(self) -> dict[int, Definition]:
+        """The definitions by index, without an e that only stood as the base in e^x."""
+        kept = dict(enumerate(self.definitions.listed, FIRST_DEFINED))
+        for (index,) in self.definitions.find(EULER) or ():
+            if not any(index in monomial for p in self.polynomials() for monomial in p):
+                del kept[index]
+        return kept
 
 
 def _renumbering(places: dict[int, int]) -> Renumbering:

@@ -41,6 +41,15 @@ class Refusal(InputError):
     """A cause without its place. The reader that knows the place adds it."""
 
 
+class OutsideDomain(Refusal):
+    """A function of constants has no value, so the problem would speak of no point at all."""
+
+    def __init__(self, function: str, is_certain: bool = True, message: str = "") -> None:
+        where = "outside its domain" if is_certain else "outside its domain, or too near its edge to tell"
+        super().__init__(message or f"{function} is not defined here: the constant is {where}")
+        self.is_certain = is_certain
+
+
 def decimal(text: str) -> fmpq:
     """The exact value of a decimal such as -1.5e-3."""
     match = _DECIMAL.fullmatch(text) if len(text) <= 2 * MAX_DIGITS else None
@@ -144,7 +153,7 @@ class Arithmetic:
 
     def divide(self, p: Polynomial, q: Polynomial) -> Polynomial:
         if not q:
-            raise Refusal("division by zero")
+            raise OutsideDomain("a quotient", message="division by zero")
         if any(q):
             raise Refusal("division by a variable is not polynomial; multiply through by the denominator")
         return self.multiply(p, {(): 1 / q[()]})

@@ -55,13 +55,22 @@ def read_into(draft: Draft, source: object, constraints: Iterable[object] = ()) 
     is_problem = isinstance(source, str | Problem | os.PathLike | Source) or is_pyomo(source)
     if draft.asked is Goal.CHECK and not is_problem:
         source, extra = "check:", [*listed(source), *extra]
+    if isinstance(source, os.PathLike):
+        source = _file(source)
+    _read_all(source, extra, draft)
+    if isinstance(source, Problem) and not extra:
+        return source
+    if constants := draft.constants.found(has_functions=not draft.definitions.is_algebraic):
+        draft.restart(constants)
+        _read_all(source, extra, draft)
+    require_real_roots(draft)
+    return draft.finish()
+
+
+def _read_all(source: object, constraints: Sequence[object], draft: Draft) -> None:
     with _placed(""):
         if isinstance(source, Problem):
             draft.adopt(source)
-            if not extra:
-                return source
-        elif isinstance(source, os.PathLike):
-            _read_source(_file(source), draft)
         elif isinstance(source, Source):
             _read_source(source, draft)
         elif isinstance(source, str):
@@ -70,14 +79,12 @@ def read_into(draft: Draft, source: object, constraints: Iterable[object] = ()) 
             read_pyomo(source, draft)
         else:
             read_object(source, draft)
-    for k, constraint in enumerate(extra, 1):
+    for k, constraint in enumerate(constraints, 1):
         with _placed(f"constraint {k}"):
             if isinstance(constraint, str):
                 read_constraints(from_text(constraint, f"constraint {k}"), draft)
             else:
                 read_relations(constraint, draft)
-    require_real_roots(draft)
-    return draft.finish()
 
 
 def read_argument(argument: str, constraints: Iterable[str] = (), goal: Goal | None = None) -> Problem:

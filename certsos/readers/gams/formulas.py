@@ -8,14 +8,16 @@ from flint import fmpq
 from certsos.algebra.polynomial import Polynomial, constant, variable
 from certsos.algebra.rational import ZERO
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import SPELLINGS
 from certsos.readers.gams.statements import Span
 from certsos.readers.limits import Refusal
 from certsos.readers.models.domain import Row
 from certsos.readers.text.expression import Parser
 from certsos.readers.text.tokens import Tokens
 
-_POWERS = ("power", "rpower", "vcpower", "signpower")
-_FUNCTIONS = ("sqr", "sqrt", "abs", "min", "max", *_POWERS)
+_POWERS = ("power", "rpower", "vcpower", "cvpower", "signpower")
+_ELEMENTARY = ("exp", "log", "log2", "log10", "sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh")
+_FUNCTIONS = ("sqr", "sqrt", "abs", "min", "max", *_POWERS, *_ELEMENTARY)
 _UNBOUNDED = {"lo": ["-inf"], "up": ["inf", "+inf"], "prior": ["inf", "+inf"], "fx": []}
 
 
@@ -57,6 +59,8 @@ class Formulas(Parser):
     def variable(self, i: int) -> Polynomial:
         name = self.tokens.words[i].lower()
         if name not in self.indices:
+            if name == "pi":
+                return self.draft.elementary.pi()
             raise Refusal(f"{name[:40]} is not a declared variable")
         self.used.add(name)
         return variable(self.indices[name])
@@ -73,10 +77,20 @@ class Formulas(Parser):
                 return reduce(draft.minimum if name == "min" else draft.maximum, arguments)
             case [p] if name in ("sqr", "sqrt", "abs"):
                 return draft.absolute(p) if name == "abs" else draft.power(p, fmpq(2) if name == "sqr" else fmpq(1, 2))
+            case [p] if name in _ELEMENTARY:
+                return draft.elementary.call(SPELLINGS[name], p)
+            case [p, exponent] if name in ("rpower", "vcpower", "cvpower"):
+                return self.power(p, exponent)
             case [p, exponent] if name in _POWERS and not any(exponent):
                 return self._power(name, p, exponent.get((), ZERO))
-        usage = "p, number" if name in _POWERS else "p, q, ..." if name in ("min", "max") else "p"
-        raise Refusal(f"expected {name}({usage})")
+        usage = "p, number" if name in ("power", "signpower") else "p, q" if name in _POWERS else "p"
+        raise Refusal(f"expected {name}({'p, q, ...' if name in ('min', 'max') else usage})")
+
+    def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        """GAMS defines a real power for a base >= 0 only, so one that is not a root has no case for a negative base."""
+        if any(exponent) or self.draft.is_beyond_roots(base, exponent.get((), ZERO)):
+            return self.draft.elementary.power(base, exponent)
+        return self.draft.power(base, exponent.get((), ZERO))
 
     def _power(self, name: str, p: Polynomial, n: fmpq) -> Polynomial:
         if name == "power" and n.q != 1:
@@ -85,7 +99,9 @@ class Formulas(Parser):
             return self.draft.power(p, n)
         if n < 1:
             raise Refusal("signpower is supported for exponents of at least 1")
-        return self.arithmetic.multiply(p, self.draft.power(self.draft.absolute(p), n - 1) if n > 1 else constant(1))
+        return self.arithmetic.multiply(
+            p, self.power(self.draft.absolute(p), constant(n - 1)) if n > 1 else constant(1)
+        )
 
     def juxtapose(self, i: int, after_division: bool) -> None:
         raise self.tokens.error(i, "an operator or a ';' is missing here")

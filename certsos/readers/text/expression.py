@@ -9,7 +9,9 @@ from flint import fmpq
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Goal
 from certsos.algebra.rational import ONE, ZERO
+from certsos.readers.constants import CONSTANTS
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import SPELLINGS
 from certsos.readers.input_warnings import Place
 from certsos.readers.limits import MAX_NESTING, Refusal, decimal
 from certsos.readers.names import NOT_FINITE, RESERVED, storable
@@ -18,7 +20,7 @@ from certsos.readers.text.tokens import END, NAME, NUMBER, PREFIXES, RELATIONS, 
 
 _FUNCTIONS = re.compile(FUNCTIONS, re.IGNORECASE)
 _ROOTS = {"sqrt": 2, "cbrt": 3, "√": 2, "∛": 3, "∜": 4}
-KNOWN_FUNCTIONS = frozenset({*_ROOTS, "abs", "min", "max"})
+KNOWN_FUNCTIONS = frozenset({*_ROOTS, "abs", "min", "max", "pow", "power", *SPELLINGS})
 _PLAIN_DEGREE = 32
 _EXPONENTS = {str(k): k for k in range(1, _PLAIN_DEGREE)}
 _SCIENTIFIC = re.compile(r"[0-9.]+([eE])(?:[-+][0-9]+|([0-9]+))")
@@ -187,6 +189,10 @@ class Parser:
         return self._named(self.tokens.words[i], i)
 
     def _named(self, word: str, i: int) -> Polynomial:
+        if word in CONSTANTS and (word not in self.draft.indices or word in self.warnings.typed):
+            if CONSTANTS[word] in self.draft.constants.settled:
+                return self.draft.elementary.e() if word == "e" else self.draft.elementary.pi()
+            self.draft.constants.typed.add(CONSTANTS[word])
         if word not in self.variables:
             if word.lower() in RESERVED:
                 reason = "is not a finite number" if word.lower() in NOT_FINITE else "cannot stand here"
@@ -221,14 +227,22 @@ class Parser:
                 message = f"{name} of one argument is that argument, not its {name}imum over the variables"
                 self.warnings.note("extremum", self.place(i), message)
             return reduce(self.draft.minimum if name == "min" else self.draft.maximum, arguments)
+        if name in ("pow", "power"):
+            if len(arguments) != 2:
+                raise Refusal(f"{name} has two arguments, the base and the exponent")
+            return self.power(*arguments)
+        if len(arguments) > 1 and name == "log":
+            raise Refusal("languages differ on which argument of log is the base; write log(x)/log(base)")
         if len(arguments) > 1:
             raise Refusal(f"{'an absolute value' if name == '|' else name} has one argument")
+        if name in SPELLINGS:
+            return self.draft.elementary.call(SPELLINGS[name], arguments[0])
         return self.draft.root(arguments[0], _ROOTS[name]) if name in _ROOTS else self.draft.absolute(arguments[0])
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        if any(exponent):
-            raise Refusal("an exponent is a rational number; one with a variable or a root is not algebraic")
-        return self.draft.power(base, exponent.get((), ZERO))
+        if any(exponent) and base == {(self.draft.indices.get("e"),): ONE}:
+            self.draft.constants.stated.add("e")
+        return self.draft.raised(base, exponent)
 
     def prefixed(self, i: int, end: int) -> tuple[Polynomial, int]:
         """The value of an operator that has no parentheses, as in √x, and the next token."""

@@ -1,6 +1,7 @@
 """Words that are keywords in some places and may name variables in others: goals, `not` and declarations."""
 
 from certsos.algebra.problem import Goal
+from certsos.readers.constants import CONSTANTS
 from certsos.readers.draft import Draft
 from certsos.readers.text.tokens import BEGINS, END, ENDS, NAME, NUMBER, RELATIONS, Tokens
 
@@ -10,6 +11,7 @@ _GOALS = {
     "prove": Goal.PROVE,
 }
 DECLARATIONS = {"integer": Draft.integer, "integers": Draft.integer, "binary": Draft.binary, "real": None}
+DECLARATIONS["constant"] = None
 _SEPARATORS = ("given", ";", ",", "and", END)
 
 
@@ -85,6 +87,8 @@ def declarations(tokens: Tokens, first: int, draft: Draft) -> dict[int, int]:
     found = {}
     for i in places:
         begins = i == first or (i > first and (kinds[i - 1] in (*_SEPARATORS, ":") or _begins_line(tokens, i)))
+        if words[i].lower() == "constant" and words[i + 1] not in CONSTANTS:
+            continue
         if begins and kinds[i] == kinds[i + 1] == NAME and i + 1 not in tokens.line_starts:
             found[i] = _end_of_names(tokens, i + 1)
     variables = {words[i] for i in places if i not in found and kinds[i] == NAME}

@@ -7,6 +7,7 @@ from functools import partial
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Goal
 from certsos.errors import InputError
+from certsos.readers.constants import CONSTANTS
 from certsos.readers.draft import Draft
 from certsos.readers.limits import Refusal
 from certsos.readers.source import Source
@@ -145,12 +146,24 @@ def _constraints(parser: Parser, first: int) -> bool:
             continue
         found = True
         if start in declared:
-            if declare := DECLARATIONS[tokens.words[start].lower()]:
-                for i in range(start + 1, end, 2):
-                    ((index,),) = parser.expression(i, i + 1)[0]
-                    declare(draft, index)
+            for i in range(start + 1, end, 2):
+                _declare(parser, tokens.words[start].lower(), i)
             continue
         with _located(tokens, start):
             for formula in read_formulas(parser, start, end):
                 draft.require(formula)
     return found
+
+
+def _declare(parser: Parser, keyword: str, i: int) -> None:
+    tokens, draft = parser.tokens, parser.draft
+    names, constant = draft.constants, CONSTANTS.get(tokens.words[i])
+    if keyword == "constant":
+        if constant is None:
+            raise tokens.error(i, "only pi and e can be declared constant; for another, write an equation")
+        names.stated.add(constant)
+    elif constant:
+        names.variables.add(constant)
+    if declare := DECLARATIONS[keyword]:
+        ((index,),) = parser.expression(i, i + 1)[0]
+        declare(draft, index)

@@ -252,7 +252,7 @@ class Tokens:
         if word == ",":
             if opened:
                 self.lists.add(opened[-1])
-                if self._is_extremum(opened[-1]) and not _GROUPED.match(text, start):
+                if self._takes_several(opened[-1]) and not _GROUPED.match(text, start):
                     return ","
             between_digits = self.kinds[-1:] == [NUMBER] and text[start - 1 : start + 2].replace(",", "").isdecimal()
             is_recurring = self.kinds[-1:] == [NUMBER] and _RECURRING.match(text, start)
@@ -267,9 +267,9 @@ class Tokens:
         found = repr(character) if character.isascii() else f"{character!r} ({unicodedata.name(character, 'unnamed')})"
         raise self.source.error(start, _ADVICE.get(word, f"unexpected character {found}"))
 
-    def _is_extremum(self, offset: int) -> bool:
-        """Whether the parenthesis there follows min or max."""
-        return self.words[bisect_left(self.starts, offset) - 1].lower() in ("min", "max")
+    def _takes_several(self, offset: int) -> bool:
+        """Whether the parenthesis there follows a function of several arguments."""
+        return self.words[bisect_left(self.starts, offset) - 1].lower() in ("min", "max", "pow", "power")
 
 
 def _is_ellipsis(text: str, start: int, end: int, previous: str) -> bool:
