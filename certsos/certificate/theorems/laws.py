@@ -70,6 +70,7 @@ class _Functions:
         self.listed: list[Definition] = []
         self.exp, self.log, self.power, self.pi = map(self.of, (Kind.EXP, Kind.LOG, Kind.POWER, Kind.PI))
         self.sin, self.cos = map(self.of, (Kind.SIN, Kind.COS))
+        self.sqrt = self.of(Kind.ROOT, 2)
         self.atan, self.asin, self.acos = map(self.of, (Kind.ATAN, Kind.ASIN, Kind.ACOS))
 
     def of(self, kind: Kind, degree: int = 0) -> _Function:
@@ -96,6 +97,8 @@ LAWS: dict[str, _Law] = {
     "power of 0": lambda f: ([y > 0], [f.power(0, y).equals(0)]),
     "pythagoras": lambda f: ([], [(f.sin(x) ** 2 + f.cos(x) ** 2).equals(1)]),
     "angle 0": lambda f: ([], [f.sin(0).equals(0), f.cos(0).equals(1)]),
+    "angle pi/6": lambda f: ([], [(f.sin(f.pi() / 6) * 2).equals(1), (f.cos(f.pi() / 6) * 2).equals(f.sqrt(3))]),
+    "angle pi/4": lambda f: ([], [(g(f.pi() / 4) * 2).equals(f.sqrt(2)) for g in (f.sin, f.cos)]),
     "angle pi/2": lambda f: ([], [f.sin(f.pi() / 2).equals(1), f.cos(f.pi() / 2).equals(0)]),
     "negative angle": lambda f: ([], [f.sin(-x).equals(-f.sin(x)), f.cos(-x).equals(f.cos(x))]),
     "sum of angles": lambda f: (
@@ -108,9 +111,12 @@ LAWS: dict[str, _Law] = {
     "sign of sin": lambda f: ([x > 0, f.pi() > x], [f.sin(x) > 0]),
     "atan": lambda f: ([], [f.sin(f.atan(x)).equals(x * f.cos(f.atan(x))), f.cos(f.atan(x)) > 0]),
     "range of atan": lambda f: ([], [f.atan(x) > -f.pi() / 2, f.pi() / 2 > f.atan(x)]),
+    "atan of a negative": lambda f: ([], [f.atan(-x).equals(-f.atan(x))]),
+    "atan of a reciprocal": lambda f: ([x > 0, (x * y).equals(1)], [(f.atan(x) + f.atan(y)).equals(f.pi() / 2)]),
     "atan 0": lambda f: ([], [f.atan(0).equals(0)]),
     "atan 1": lambda f: ([], [f.atan(1).equals(f.pi() / 4)]),
     "asin": lambda f: ([x >= -1, -x >= -1], [f.sin(f.asin(x)).equals(x), f.cos(f.asin(x)) >= 0]),
+    "asin of a negative": lambda f: ([], [f.asin(-x).equals(-f.asin(x))]),
     "asin 0": lambda f: ([], [f.asin(0).equals(0)]),
     "asin 1": lambda f: ([], [f.asin(1).equals(f.pi() / 2), f.asin(-1).equals(-f.pi() / 2)]),
     "acos": lambda f: ([x >= -1, -x >= -1], [f.acos(x).equals(f.pi() / 2 - f.asin(x))]),
