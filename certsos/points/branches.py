@@ -1,11 +1,12 @@
-"""One branch of a problem: a choice in each `or`, maximum and `!=`, which leaves polynomial constraints alone."""
+"""One branch of a problem: a choice in each `or`, maximum and `!=`, which leaves smooth constraints alone."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import OPPOSITE, And, Atom, Formula, Or, fold
-from certsos.algebra.polynomial import Polynomial
+from certsos.algebra.polynomial import Polynomial, constant, subtract, variable
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import to_float
 from certsos.functions import handler
@@ -62,7 +63,12 @@ def nearest(formula: Formula, z: Sequence[float], noise: Callable[[], float] = f
 
 @dataclass(frozen=True)
 class Branch:
-    """In `flat` the definitions are variables, and equality number k defines definition number k."""
+    """For an algebraic problem, the definitions are variables of `flat`, and its equality k defines definition k.
+
+    No polynomial equation defines the other functions. With any of them, `flat` keeps the problem's variables and has
+    definitions itself, each of a single piece, and their domains are among its inequalities. Either way a point of
+    `flat` is the first len(flat.variables) of the problem's names.
+    """
 
     problem: Problem
     flat: Problem
@@ -74,22 +80,32 @@ class Branch:
         def is_nonnegative(p: Polynomial) -> bool:
             return not nearest(Atom(p, ">="), z)[0] + noise() - noise() > 0
 
-        defining, sides = [], []
+        defining, pieces, sides = list[Polynomial](), list[Definition](), list[Atom]()
+        is_algebraic = problem.is_algebraic
         for t, d in enumerate(problem.definitions, len(problem.variables)):
-            facts = handler(d).relax(t, is_nonnegative)
-            defining.append(facts[0].polynomial)
-            sides += facts[1:]
+            if not is_algebraic and handler(d).is_smooth:
+                pieces.append(d)
+                sides += [atom for atom in d.function.domain() if isinstance(atom, Atom) and atom.relation != "!="]
+                continue
+            equation, *conditions = handler(d).relax(t, is_nonnegative)
+            sides += conditions
+            if is_algebraic:
+                defining.append(equation.polynomial)
+            else:  # the piece is a polynomial
+                piece = subtract(variable(t), equation.polynomial)
+                pieces.append(Definition(d.name, Kind.QUOTIENT, piece, constant(1)))
         chosen = []
         for formula in (*problem.hypotheses, *sides):
             is_plain = isinstance(formula, Atom) and formula.relation in ("==", ">=", ">")
             chosen += [formula] if isinstance(formula, Atom) and is_plain else nearest(formula, z, noise)[1]
         signed = [atom for atom in chosen if atom.relation != "=="]
         flat = Problem(
-            problem.names,
+            problem.names if is_algebraic else problem.variables,
             problem.objective,
             tuple(atom.polynomial for atom in signed),
             (*defining, *(atom.polynomial for atom in chosen if atom.relation == "==")),
             strict=frozenset(j for j, atom in enumerate(signed) if atom.relation == ">"),
+            definitions=tuple(pieces),
             integers=problem.integers,
         )
         return cls(problem, flat)

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certsos.algebra.polynomial import degree
 from certsos.algebra.problem import Problem
-from certsos.arrays import Bools, Floats, Ints, Sparse, floats
+from certsos.arrays import Bools, Floats, Ints, Sparse
+from certsos.points.chain import Chain
+from certsos.points.terms import Terms
 from certsos.runtime.budget import Budget
 
 # The work of a step of local search: for itself, and for each factor of each term.
 CALL_WORK, FACTOR_WORK = 1e-4, 1e-8
-# Beyond this degree, with so few terms, a loop over the factors costs more than its arithmetic.
-HIGH_DEGREE, FEW_TERMS = 16, 150
 
 
 class Pattern(NamedTuple):
@@ -21,87 +20,102 @@ class Pattern(NamedTuple):
 
     rows: Ints
     columns: Ints
-    places: Ints  # the entry to which each factor of each term contributes
+    places: Ints  # the entry to which each summand of the product and chain rules contributes
     is_nonlinear: Bools  # for each variable
 
 
-class Evaluator:
-    """Row 0 is the objective; then come the inequalities, and then the equalities."""
+class Evaluator(Terms):
+    """Row 0 is the objective; then come the inequalities, and then the equalities.
+
+    A point has a coordinate for each variable. Definitions are computed from those, and differentiated by the chain
+    rule. Where one is undefined, the objective and the rows that need it are not numbers, so no descent goes there.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        polynomials = problem.polynomials
-        monomials = [m for p in polynomials for m in p]
-        self.size, self.count = len(problem.variables), len(polynomials)
+        super().__init__(problem.polynomials, len(problem.names))
+        self.size, self.chain = len(problem.variables), Chain(problem) if problem.definitions else None
         self.is_inequality = np.arange(self.count - 1) < len(problem.inequalities)
-        width = max(1, degree(monomials))
-        # Column t lists the factors of term t, padded with a variable that is always 1.
-        padded = [m + (self.size,) * (width - len(m)) for m in monomials]
-        self.factors = np.ascontiguousarray(np.array(padded, dtype=np.int64).reshape(-1, width).T)
-        self.owner = np.repeat(np.arange(self.count), [len(p) for p in polynomials])
-        self.coefficients = floats([c for p in polynomials for c in p.values()])
         self.step_work = CALL_WORK + FACTOR_WORK * self.factors.size
         self.work = self._charged = 0.0  # of the searches that have used this evaluator
+        # The row and the column of the Jacobian to which each of the `_summands` belongs.
+        self._rows, self._columns = np.tile(self.owner, len(self.factors)), self.factors.ravel()
+        if self.chain:
+            self._products = self.chain.products(self)
+            self._rows, self._columns = self._products.rows, self.chain.columns[self._products.entries]
+            self.step_work += self.chain.work + FACTOR_WORK * len(self._rows)
 
     def charge(self, budget: Budget) -> None:
         """Charge the work since the last call. Evaluations cannot do so, because native solvers call them."""
         work, self._charged = self.work - self._charged, self.work
         budget.charge(work)
 
-    def terms(self, z: Floats) -> Floats:
-        terms: Floats = self.coefficients * np.append(z, 1.0)[self.factors].prod(axis=0)
-        return terms
+    def extended(self, z: Floats) -> Floats:
+        """The variables, and then the definitions."""
+        return self.chain.values(z) if self.chain else z
 
-    def sums(self, terms: Floats) -> Floats:
-        """For each row."""
-        return np.bincount(self.owner, terms, self.count).astype(float)
+    def terms(self, z: Floats) -> Floats:
+        return super().terms(self.extended(z))
+
+    def partials(self, z: Floats) -> Floats:
+        return super().partials(self.extended(z))
+
+    def sizes(self, z: Floats, units: Floats) -> Floats:
+        """The sum of the sizes of each row's terms, with the variables at their units and the definitions as at z."""
+        return self.sums(np.abs(super().terms(np.append(units, self.extended(z)[self.size :]))))
 
     def values(self, z: Floats) -> Floats:
         self.work += self.step_work
-        return self.sums(self.terms(z))
+        values = self.sums(self.terms(z))
+        if self.chain and np.isnan(self.chain.values(z)).any():
+            values[0] = np.nan
+        return values
 
-    def partials(self, z: Floats) -> Floats:
-        """For each factor of each term, the product of the others."""
-        entries = np.append(z, 1.0)[self.factors]
-        result, after = np.empty_like(entries), entries[-1].copy()
-        result[0] = self.coefficients
-        if len(entries) > HIGH_DEGREE and entries.shape[1] < FEW_TERMS:
-            result[1:] = entries[:-1]
-            np.cumprod(result, axis=0, out=result)
-            result[:-1] *= np.cumprod(entries[:0:-1], axis=0)[::-1]
-            return result
-        for k in range(1, len(entries)):  # several times quicker than cumprod along this axis
-            np.multiply(result[k - 1], entries[k - 1], out=result[k])
-        for k in range(len(entries) - 2, -1, -1):
-            result[k] *= after
-            after *= entries[k]
-        return result
+    def inner_gradients(self, chain: Chain, z: Floats) -> Floats:
+        """Those of the names, in the coordinates of `partials`."""
+        return chain.gradients(z)
+
+    def _summands(self, z: Floats) -> Floats:
+        partials = self.partials(z).ravel()
+        if not self.chain:
+            return partials
+        return partials[self._products.factors] * self.inner_gradients(self.chain, z)[self._products.entries]
 
     def gradient(self, z: Floats, weights: Floats) -> Floats:
         """The gradient of the weighted sum of the rows."""
-        partials = self.partials(z) * weights[self.owner]
-        return np.bincount(self.factors.ravel(), partials.ravel(), self.size + 1)[:-1].astype(float)
+        if self.chain:
+            summands = self._summands(z) * weights[self._rows]
+        else:
+            summands = (self.partials(z) * weights[self.owner]).ravel()
+        return np.bincount(self._columns, summands, self.size + 1)[:-1].astype(float)
+
+    @cached_property
+    def _places(self) -> Ints:
+        return self._rows * (self.size + 1) + self._columns
 
     def jacobian(self, z: Floats) -> Floats:
-        places = self.owner * (self.size + 1) + self.factors
-        flat = np.bincount(places.ravel(), self.partials(z).ravel(), self.count * (self.size + 1))
+        flat = np.bincount(self._places, self._summands(z), self.count * (self.size + 1))
         return flat.astype(float).reshape(self.count, -1)[:, :-1]
 
     def sparse_jacobian(self, z: Floats) -> Sparse:
         from scipy import sparse
 
-        places = np.broadcast_to(self.owner, self.factors.shape).ravel(), self.factors.ravel()
-        return sparse.csr_array((self.partials(z).ravel(), places), shape=(self.count, self.size + 1))[:, :-1]
+        shape = self.count, self.size + 1
+        return sparse.csr_array((self._summands(z), (self._rows, self._columns)), shape=shape)[:, :-1]
 
     @cached_property
     def pattern(self) -> Pattern:
-        is_nonlinear = np.zeros(self.size + 1, dtype=bool)
-        is_nonlinear[self.factors[:, (self.factors < self.size).sum(axis=0) > 1]] = True
-        entries, places = np.unique(self.owner * (self.size + 1) + self.factors, return_inverse=True)
-        return Pattern(entries // (self.size + 1), entries % (self.size + 1), places.ravel(), is_nonlinear[:-1])
+        names = self.chain.names if self.chain else self.size
+        is_nonlinear = np.zeros(names + 1, dtype=bool)
+        is_nonlinear[self.factors[:, (self.factors < names).sum(axis=0) > 1]] = True
+        if self.chain:
+            is_nonlinear[self.chain.columns[self.size :]] = True
+        entries, places = np.unique(self._places, return_inverse=True)
+        rows, columns = np.divmod(entries, self.size + 1)
+        return Pattern(rows, columns, places, is_nonlinear[: self.size])
 
     def entries(self, z: Floats, units: Floats) -> Floats:
         """Of the Jacobian, in the order of `pattern`, for steps in these units."""
-        entries: Floats = np.bincount(self.pattern.places, self.partials(z).ravel()).astype(float)
+        entries: Floats = np.bincount(self.pattern.places, self._summands(z)).astype(float)
         entries *= np.append(units, 0.0)[self.pattern.columns]
         return entries
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from certsos.arrays import Floats
+from certsos.points.chain import Chain
 from certsos.points.evaluator import Evaluator
 
 # Stands in for a sum without terms, whose logarithm would not be finite.
@@ -47,3 +48,9 @@ class Logarithmic(Evaluator):
         if below[0] > TINY:
             above[0] = below[0] = np.hypot(1, above[0] - below[0])
         return np.broadcast_to(terms / np.where(terms > 0, above[self.owner], below[self.owner]), self.factors.shape)
+
+    def inner_gradients(self, chain: Chain, z: Floats) -> Floats:
+        x = self.original(z)
+        names = np.append(chain.values(x), 1.0)[chain.owners]
+        changes = chain.gradients(x) * np.append(x, 0.0)[chain.columns]
+        return np.divide(changes, names, out=np.zeros(len(names)), where=names != 0)

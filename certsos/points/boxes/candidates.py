@@ -11,18 +11,20 @@ from dataclasses import replace
 import numpy as np
 from flint import arb, ctx, fmpq
 
+from certsos.algebra.definition import closure
 from certsos.algebra.polynomial import Polynomial, degree, derivative, variables_of
 from certsos.algebra.precision import PRECISION_LOCK
 from certsos.algebra.rational import from_float, nearest_multiple, to_float
 from certsos.arrays import Bools, Floats, floats
 from certsos.certificate.limits import Meter
 from certsos.certificate.witness import Witness
-from certsos.certificate.witness.balls import enclosure, middle
+from certsos.certificate.witness.balls import enclosure, middle, with_definitions
+from certsos.points.boxes.fixing import consequences, rational_definitions, solved, varying_names
 from certsos.points.boxes.projection import ROUNDING, Frame, independent, inward
 from certsos.points.boxes.recognition import minimal_polynomial
 from certsos.points.branches import Branch
-from certsos.points.linear import determined, put_in
-from certsos.points.rational import on_equalities, simple
+from certsos.points.linear import put_in
+from certsos.points.rational import simple
 from certsos.runtime.budget import Budget
 
 # A scaled inequality is active below this, and a point that breaks a constraint by more was not projected.
@@ -56,7 +58,7 @@ def on_bounds(branch: Branch, z: Sequence[float], reach: float) -> dict[int, fmp
     """The variables that are within `reach` of a bound, each with that bound. A root's bound is 0."""
     found = {}
     for _, i, bound in _bounds(branch):
-        may_snap = i < len(branch.problem.variables) or not bound
+        may_snap = i < len(branch.problem.variables) or not (bound or branch.flat.definitions)
         if may_snap and abs(z[i] - to_float(bound)) <= reach * max(1, abs(z[i])):
             found[i] = bound
     return found
@@ -88,25 +90,26 @@ def candidates(
     """Points and then boxes, with the `given` values, that seem to be feasible. Those below `cutoff` come first."""
     flat, n = branch.flat, len(branch.problem.variables)
     budget.charge(TERM_WORK * sum(map(len, flat.polynomials)))
-    if (known := determined(flat.equalities, given)) is None:
+    if (known := consequences(flat, flat.equalities, given)) is None:
         return
     fixed = {i: value for i, value in known.items() if i < n or i in given}
     if all(i in fixed for i in range(n)):
         yield Witness.at([fixed[i] for i in range(n)])
         return
-    rows = [put_in(p, fixed) for p in (*flat.inequalities, *flat.equalities)]
+    constants, varying = rational_definitions(flat, fixed), varying_names(flat, fixed)
+    rows = [put_in(p, constants) for p in (*flat.inequalities, *flat.equalities)]
     count, free = len(flat.inequalities), len(start) - len(fixed)
     entries, products = len(start) * len(rows), free * sum(degree(h) > 0 for h in rows[count:]) ** 2
     if entries > MAX_ENTRIES or products > MAX_PRODUCTS:
         point = [fixed[i] if i in fixed else simple(x, 1e-12 * max(1, abs(x))) for i, x in enumerate(start)]
-        if exact := on_equalities(flat.equalities, point, set(range(len(start))) - fixed.keys()):
+        if exact := solved(flat.equalities, point, set(range(len(start))) - fixed.keys()):
             yield Witness.at(exact[:n])
         return
     budget.charge(ATTEMPT_WORK + PRODUCT_WORK * (products + 100 * entries))
     z = np.array([to_float(fixed[i]) if i in fixed else value for i, value in enumerate(start)])
     moving = np.array([i not in fixed for i in range(len(z))])
     frame = Frame(replace(flat, inequalities=tuple(rows[:count]), equalities=tuple(rows[count:])), z, moving)
-    live = np.array([degree(p) > 0 for p in rows], dtype=bool)
+    live = np.array([not varying.isdisjoint(variables_of(p)) for p in rows], dtype=bool)
     live[_too_close(branch)] = False
     z = frame.projected(z, ~frame.is_inequality & live)
     if not frame.violation(z) < ACTIVE:
@@ -116,7 +119,8 @@ def candidates(
         if frame.violation(floats(point)) < 10 * ROUNDING:
             yield Witness.at(point[:n])
     active = live & (frame.values(z) < ACTIVE)
-    if deflations and (singular := np.flatnonzero(active & frame.is_singular(z)).tolist()):
+    singular = np.flatnonzero(active & frame.is_singular(z)).tolist() if deflations else []
+    if singular := [k for k in singular if variables_of(rows[k])[-1] < len(z)]:
         slopes = (derivative(rows[k], i) for k in singular for i in variables_of(rows[k]))
         deflated = replace(flat, equalities=(*flat.equalities, *slopes))
         yield from candidates(replace(branch, flat=deflated), z.tolist(), given, cutoff, budget, deflations - 1)
@@ -128,7 +132,7 @@ def candidates(
     for kind in (system.points, system.boxes):
         for _, (near, values) in roundings[:2]:
             yield from kind(near, values | fixed)
-    if len(system.chosen) < equal.sum() and len(system.unknowns) <= MAX_RECOGNISED:
+    if len(system.chosen) < equal.sum() and len(system.unknowns) <= MAX_RECOGNISED and not flat.definitions:
         for _, (near, values) in roundings[:2]:
             budget.charge(RECOGNITION_WORK * len(system.unknowns))
             yield from system.algebraic(near, values | fixed)
@@ -139,18 +143,20 @@ class _System:
 
     def __init__(self, branch: Branch, frame: Frame, rows: list[Polynomial], equal: Bools, z: Floats) -> None:
         self.frame, self.rows, self.equal, self.size = frame, rows, equal, len(branch.problem.variables)
-        first = len(branch.flat.inequalities)
+        self.flat, first = branch.flat, len(branch.flat.inequalities)
         self.defining = {first + t - self.size for t in range(self.size, len(z)) if frame.moving[t]}
         places, slopes = np.flatnonzero(equal).tolist(), frame.slopes(z)
         # Rows of low degree are kept, because the others may be multiples of them.
         preference = np.array([1e9 if k in self.defining else 0.03 ** min(4, degree(rows[k])) for k in places])
         self.chosen = sorted(places[k] for k in independent(slopes[places], preference))
-        partners: list[set[int]] = [
-            set() for _ in z
-        ]  # unknowns that are never multiplied together have rational values
-        for monomial in (m for k in self.chosen for m in rows[k]):
+        partners = [set[int]() for _ in z]  # unknowns that are never multiplied together have rational values
+        monomials = [m for k in self.chosen for m in rows[k]]
+        for monomial in (tuple(i for i in m if i < len(z)) for m in monomials):
             for k, i in enumerate(monomial):
                 partners[i].update(monomial[:k] + monomial[k + 1 :])
+        for i in closure((t for t in variables_of(monomials) if t >= len(z)), len(z), self.flat.definitions):
+            if i < len(z):  # nor has the argument of a function
+                partners[i].add(i)
         preference = np.where(np.arange(len(z)) < self.size, 1.0, 1e9)
         squared = np.array([i in partners[i] and i < self.size for i in range(len(z))])
         for criteria in ((np.where(squared, 1e-3, preference), partners), (preference, [])):
@@ -179,12 +185,12 @@ class _System:
 
     def points(self, near: Floats, values: dict[int, fmpq]) -> Iterator[Witness]:
         equations = [self.rows[k] for k in self.chosen]
-        known = determined(equations, values) or {}
+        known = consequences(self.flat, equations, values) or {}
         if all(i in known for i in range(self.size)):
             yield Witness.at([known[i] for i in range(self.size)])
             return
         point = [values[i] if i in values else simple(x, 1e-14 * self.frame.units[i]) for i, x in enumerate(near)]
-        exact = on_equalities(equations, point, set(np.flatnonzero(self.frame.moving).tolist()))
+        exact = solved(equations, point, set(np.flatnonzero(self.frame.moving).tolist()))
         if exact and (np.abs(floats(exact) - near) < 1e-2 * self.frame.units).all():
             yield Witness.at(exact[: self.size])
 
@@ -194,7 +200,8 @@ class _System:
         with PRECISION_LOCK, ctx.workprec(bits + 64):
             z = [arb(values[i]) if i in values else arb(x) for i, x in enumerate(near.tolist())]
             for _ in range(bits // 5):
-                change = self.inverse @ (weights * [float(enclosure(self.rows[k], z, meter)) for k in self.chosen])
+                names = with_definitions(z, self.flat.definitions, meter)
+                change = self.inverse @ (weights * [float(enclosure(self.rows[k], names, meter)) for k in self.chosen])
                 for i, amount in zip(self.unknowns, change.tolist()):
                     z[i] = (z[i] - amount).mid()
                 if not 2.0**-bits < (error := np.abs(change / self.frame.units[self.unknowns]).max(initial=0)) < 1:
@@ -212,10 +219,11 @@ class _System:
     def boxes(self, near: Floats, values: dict[int, fmpq]) -> Iterator[Witness]:
         if z := self._refined(near, values, 4 * BOX_DIGITS):
             stated = [self.rows[k] for k in self.chosen if k not in self.defining]
-            known = determined(stated, values) or values
+            known = consequences(self.flat, stated, values) or values
             if any(i >= self.size for i in known.keys() - values.keys()):  # a definition follows from its arguments
                 known = values
-            yield self._box(z, known, [h for h in stated if put_in(h, known)])
+            constants = rational_definitions(self.flat, known)
+            yield self._box(z, known, [h for h in stated if put_in(h, constants)])
 
     def algebraic(self, near: Floats, values: dict[int, fmpq]) -> Iterator[Witness]:
         """A box with an equation for each unknown alone. At such a point the checker decides every zero test."""

@@ -26,6 +26,8 @@ FEW = 30
 LOW_DEGREE, MAX_FACTOR = 8, 200
 # The work of one pass over the problem, for each term, and the most work of one call: a constant, and so many passes.
 TERM_WORK, MAX_WORK, MAX_PASSES = 1e-5, 2.0, 300
+# A function counts as so many terms.
+FUNCTION_TERMS = 8
 
 
 def witness_near(problem: Problem, x: Sequence[float], budget: Budget) -> Witness | None:
@@ -40,7 +42,7 @@ def witness_near(problem: Problem, x: Sequence[float], budget: Budget) -> Witnes
     if not all(abs(number) < 1e100 for number in (*z, value)):
         return None
     branch, cutoff = Branch.near(problem, z), value + LOSS * max(1, abs(value))
-    work = TERM_WORK * (20 + sum(map(len, branch.flat.polynomials)))
+    work = TERM_WORK * (20 + sum(map(len, branch.flat.polynomials)) + FUNCTION_TERMS * len(branch.flat.definitions))
     budget = budget.allowing(MAX_WORK + MAX_PASSES * work)
     budget.charge(2 * work)
     # What is lost by becoming feasible is lost in every attempt, so a second attempt would not help.
@@ -90,7 +92,7 @@ def _attempts(branch: Branch, z: list[float], cutoff: float, budget: Budget) -> 
     for reach in REACHES:
         if (given := on_bounds(branch, z, reach) | integers) not in tried:
             tried.append(given)
-            yield guarded(candidates(branch, z, given, cutoff, budget))
+            yield guarded(candidates(branch, z[: len(branch.flat.variables)], given, cutoff, budget))
 
 
 def _violation(flat: Problem, z: Sequence[float]) -> float:

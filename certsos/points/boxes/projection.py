@@ -25,8 +25,11 @@ class Frame:
         self.evaluator, self.moving = Evaluator(flat), moving
         self.is_inequality = self.evaluator.is_inequality
         self.units = np.maximum(np.abs(z), min(1.0, max(1e-6, np.abs(z).max(initial=0))))
-        self.sizes = self.evaluator.sums(np.abs(self.evaluator.terms(self.units)))[1:]
-        lengths = np.linalg.norm(self.evaluator.jacobian(z)[1:] * self.units, axis=1)
+        self.sizes = self.evaluator.sizes(z, self.units)[1:]
+        # A function may be infinitely steep in a variable that is fixed at the end of its domain.
+        lengths = np.linalg.norm(
+            self.evaluator.jacobian(z)[1:] * self.units * (moving | (not flat.definitions)), axis=1
+        )
         self.weights = 1 / np.maximum(lengths, np.maximum(1e-4 * self.sizes, 1e-300))  # a gradient may vanish
 
     def values(self, z: Floats) -> Floats:

@@ -23,6 +23,10 @@ SOLVED = 1e-12
 DENSE = 200_000
 # A run ends after so many steps, or after so many in a row that gained less than a twentieth.
 STEPS, STALL_STEPS = 300, 12
+# An undefined constraint counts as broken by this, with no slope. Steps then lead into the domains, and not out.
+UNDEFINED = 1e3
+# The operations of a step, for each unit of work in one evaluation of the definitions.
+OPERATIONS = 5e6
 
 
 class View(NamedTuple):
@@ -40,11 +44,12 @@ class Fit:
         self.strict = np.isin(np.arange(rows - 1), list(flat.strict))
         self.bounds = [[-math.inf, math.inf] for _ in range(size)]
         for g in flat.inequalities:
-            if degree(g) == 1 and len(used := variables_of(g)) == 1:
+            if degree(g) == 1 and len(used := variables_of(g)) == 1 and used[0] < size:
                 (low, high), slope = self.bounds[used[0]], g[used[0],]
                 end = to_float(-g.get((), 0) / slope)
                 self.bounds[used[0]] = [max(low, end), high] if slope > 0 else [low, min(high, end)]
         self.cost = 150 + self.evaluator.factors.size // 15 + min(size * size * (size + rows) // 8000, 20_000)
+        self.cost += int(OPERATIONS * self.evaluator.chain.work) if self.evaluator.chain else 0
 
     def start(self, spread: float, random: Random) -> list[float]:
         """A random point within the bounds, with sizes that range over so many powers of e."""
@@ -63,8 +68,8 @@ class Fit:
         """Each constraint is divided by the length of its gradient."""
         evaluator, units = self.evaluator, np.maximum(np.abs(z), 1) * moving
         slopes = _slopes(evaluator, z) * units
-        floor = 1e-3 * evaluator.sums(np.abs(evaluator.terms(z)))[1:] + 1e-100
-        weights = 1 / np.maximum(np.sqrt((slopes * slopes).sum(axis=1)), floor)
+        floor = 1e-3 * evaluator.sizes(z, z)[1:] + 1e-100
+        weights = 1 / np.fmax(np.sqrt((slopes * slopes).sum(axis=1)), floor)
         return View(slopes * weights[:, None], lambda y: evaluator.values(y)[1:] * weights, lambda s: z - s * units)
 
     def in_logarithms(self, z: Floats, moving: Bools) -> View:
@@ -100,6 +105,8 @@ class Fit:
 
         def excess_at(y: Floats) -> Floats:
             values = view.values(y) - margin * self.strict
+            if self.flat.definitions:
+                values[np.isnan(values)] = -UNDEFINED
             return np.where(is_inequality, np.minimum(values, 0), values)
 
         excess = excess_at(z)
@@ -122,6 +129,8 @@ def _slopes(evaluator: Evaluator, z: Floats) -> Floats:
     """The Jacobian of the constraints, which is sparse if it is large."""
     is_dense = evaluator.size * evaluator.count <= DENSE
     slopes: Floats = (evaluator.jacobian(z) if is_dense else evaluator.sparse_jacobian(z))[1:]
+    if evaluator.chain:
+        np.nan_to_num(slopes if is_dense else slopes.data, copy=False)
     return slopes
 
 

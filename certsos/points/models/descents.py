@@ -14,7 +14,8 @@ from certsos.algebra.formula import Atom, Or, conjuncts
 from certsos.algebra.polynomial import scale
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import from_float, to_float
-from certsos.arrays import Floats
+from certsos.arrays import Bools, Floats
+from certsos.points.bounded import within_bounds
 from certsos.points.branches import BOUNDARY_DISTANCE, Branch, extended, nearest, terms_at, value_of
 from certsos.points.evaluator import Evaluator
 from certsos.points.local import descend
@@ -40,18 +41,22 @@ class Descents:
         conditions = conjuncts(problem.hypotheses)
         self.plain = [formula for formula in conditions if isinstance(formula, Atom)]
         self.choices = [formula for formula in conditions if isinstance(formula, Or)]
-        self.is_integer = np.isin(np.arange(len(problem.names)), list(problem.integers))
         self.fit = Fit(Branch.near(problem, extended(problem, [0.5] * len(problem.variables))).flat)
+        self.is_integer = np.isin(np.arange(self.fit.evaluator.size), list(problem.integers))
+
+    def _names(self, z: Floats) -> list[float]:
+        return extended(self.problem, z.tolist()) if self.fit.flat.definitions else z.tolist()
 
     def _choose(self, z: Floats, noise: float) -> bool:
         """Go over to the branch at z. Whether it is another."""
-        flat = Branch.near(self.problem, z.tolist(), partial(_noise, self.random, noise)).flat
+        flat = Branch.near(self.problem, self._names(z), partial(_noise, self.random, noise)).flat
         if is_new := flat != self.fit.flat:
             self.fit = Fit(flat)
         return is_new
 
     def _defined(self, x: Sequence[float] | Floats) -> Floats:
-        return np.nan_to_num(extended(self.problem, list(x[: len(self.problem.variables)])), posinf=1, neginf=1)
+        z = extended(self.problem, list(x[: len(self.problem.variables)]))
+        return np.nan_to_num(z[: len(self.is_integer)], posinf=1, neginf=1)
 
     def solution(self, turn: int, start: Sequence[float] | None = None) -> Generator[int, None, Floats | None]:
         """A numerical solution from a random start. Integers are rounded a few at a time, the nearest first."""
@@ -84,7 +89,7 @@ class Descents:
             trial = trials.pop(0)
             formulas = (*self.plain, *(atom for part in trial.values() for atom in part))
             part = Problem(self.problem.variables, {}, formulas=formulas, definitions=self.problem.definitions)
-            fit = Fit(Branch.near(part, z.tolist()).flat)
+            fit = Fit(Branch.near(part, self._names(z)).flat)
             yield 10 * fit.evaluator.coefficients.size
             reached, error = yield from fit.solve(z, np.ones(len(z), bool), False, MARGINS[:1])
             if error > (BOUNDARY_DISTANCE / 2 if trial else 1e-3):
@@ -95,12 +100,13 @@ class Descents:
                     trials = [kept if k is None else kept | {k: trial[k]}]
                 continue
             z, taken, size = reached, trial, size + 1
-            open_ = [(*nearest(f, z.tolist()), k) for k, f in enumerate(self.choices) if k not in taken]
+            names = self._names(z)
+            open_ = [(*nearest(f, names), k) for k, f in enumerate(self.choices) if k not in taken]
             broken = sorted((entry for entry in open_ if entry[0] >= BOUNDARY_DISTANCE), key=lambda entry: -entry[0])
             if not broken:
                 return (yield from self.solution(0, z.tolist()))
             k = broken[0][2]
-            parts = sorted((nearest(part, z.tolist()) for part in self.choices[k].parts), key=lambda pair: pair[0])
+            parts = sorted((nearest(part, names) for part in self.choices[k].parts), key=lambda pair: pair[0])
             trials = [taken | {j: atoms for _, atoms, j in broken[:size]}] * (min(size, len(broken)) > 1)
             trials += [taken | {k: atoms} for _, atoms in parts[:4]]
         return None
@@ -120,24 +126,27 @@ class Descents:
         for _ in range(3):
             flat = self.fit.flat
             with np.errstate(all="ignore"):
-                slope = np.abs(self.fit.evaluator.gradient(z, np.eye(1, self.fit.evaluator.count)[0])).max(initial=0)
-                factor = from_float(1 / slope if 1 < slope < 1e100 else 1.0)
-                evaluator = Evaluator(replace(flat, objective=scale(flat.objective, factor)))
-                if not np.abs(found := descend(evaluator, z, moving, budget)).max(initial=0) < 1e30:
+                found = (within_bounds if flat.definitions else self._descended)(flat, z, moving, budget)
+                if not np.abs(found).max(initial=0) < 1e30:
                     break
             z = found
             if not self._choose(z, 1e-6):
                 break
         return [float(value) for value in z[: len(x)]]
 
+    def _descended(self, flat: Problem, z: Floats, moving: Bools, budget: Budget) -> Floats:
+        slope = np.abs(self.fit.evaluator.gradient(z, np.eye(1, self.fit.evaluator.count)[0])).max(initial=0)
+        factor = from_float(1 / slope if 1 < slope < 1e100 else 1.0)
+        return descend(Evaluator(replace(flat, objective=scale(flat.objective, factor))), z, moving, budget)
+
     def lowest_positive(self, turn: int, budget: Budget) -> list[float]:
         """A local minimum among positive points, found in their logarithms. The first start has every variable 1."""
         z = self._defined([math.exp(self.random.gauss(0, turn)) for _ in self.problem.variables])
         self._choose(z, 0.0)
         flat, z = self.fit.flat, np.where(z == 0, 1.0, z)
-        rows = tuple(g for g in flat.inequalities if len({term > 0 for term in terms_at(g, z.tolist())}) > 1)
+        rows = tuple(g for g in flat.inequalities if len({term > 0 for term in terms_at(g, self._names(z))}) > 1)
         objective = {m: c for m, c in flat.objective.items() if m}
-        evaluator = Logarithmic(Problem(flat.variables, objective, rows, flat.equalities))
+        evaluator = Logarithmic(Problem(flat.variables, objective, rows, flat.equalities, definitions=flat.definitions))
         with np.errstate(all="ignore"):
             z = evaluator.original(descend(evaluator, evaluator.at(z), np.ones(len(z), bool), budget))
         return [float(value) for value in z[: len(self.problem.variables)]]

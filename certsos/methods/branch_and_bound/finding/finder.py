@@ -111,11 +111,13 @@ class Finder:
             values, start = np.array(fixed.box.values[2 : 2 * self.size + 2]), x[1 : self.size + 1]
             if self._evaluator is None or self._has_branches:
                 flat = Branch.near(self.problem, self._point(start).tolist()).flat
-                rows = tuple(g for g in flat.inequalities if sum(map(len, g)) > 1)  # the box has the bounds
+                size = len(flat.variables)  # the box has their bounds
+                rows = tuple(g for g in flat.inequalities if sum(map(len, g)) > 1 or max(g, default=()) >= (size,))
                 self._evaluator = Evaluator(replace(flat, inequalities=rows, strict=frozenset()))
-            budget = self.budget.allowing(math.inf)
-            found = descend(self._evaluator, start, (values[::2], -values[1::2]), budget, cutoff=self.cutoff)
-            known = [self._point(found), *known]
+            budget, size = self.budget.allowing(math.inf), self._evaluator.size
+            box = values[::2][:size], -values[1::2][:size]
+            found = descend(self._evaluator, start[:size], box, budget, cutoff=self.cutoff)
+            known = [self._point(np.append(found, start[size:])), *known]
             self.work += budget.charged
         valued = [(value, point) for point in known if (value := self._conditions.value(point, True)) is not None]
         for value, point in sorted(valued, key=lambda pair: pair[0]):
