@@ -35,6 +35,7 @@ def listed(items: Iterable[str], count: int, noun: str, notation: Notation, room
 
 
 def polynomial(p: Polynomial, notation: Notation, room: int, negated: bool = False) -> str:
+    p = notation.composites.folded(p)
     first = {m: -c if negated else c for m, c in islice(p.items(), MOST_TERMS)}
     shown = list(fitting(notation.terms(first), room))
     if len(shown) < len(p):

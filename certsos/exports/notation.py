@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from math import gcd, inf
@@ -9,10 +10,11 @@ from math import gcd, inf
 from flint import fmpq
 
 from certsos.algebra import formula as logic
-from certsos.algebra.definition import Definition
+from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.polynomial import Monomial, Polynomial, add, degree, powers, scale
 from certsos.algebra.rational import ONE, decimal_text
 from certsos.exact.factoring import factors_of
+from certsos.exports.composites import Composites
 from certsos.exports.names import KEYWORDS, plain_names
 from certsos.functions import Handler, handler
 
@@ -22,13 +24,15 @@ _FACTORED, _BRIEF_DEGREE = 200, 12
 
 
 class Notation:
-    """Plain text, in the syntax of problems. Quotients, roots and maxima are written out."""
+    """Plain text, in the syntax of problems. Definitions are written out."""
 
     times, over, at_least = "*", "/", ">="
     # Definitions may share their parts, and would then grow exponentially. One of more characters keeps its name.
     longest_definition = 400
     merged_arguments = 2  # how many arguments of a maximum may be merged into it, as in max(max(x, y), z)
     keywords, ellipsis = KEYWORDS, "..."
+    # Whether it writes tan, sinh, x^y and the like as people do. Otherwise each definition is its handler's text.
+    is_customary = True
 
     def __init__(self, names: Sequence[str], definitions: Sequence[Definition] = (), room: int | None = None) -> None:
         """`names` has those of the definitions at its end. What does not fit in `room` characters is left out."""
@@ -39,20 +43,56 @@ class Notation:
         self.named: dict[int, str] = {}  # what each definition that keeps its name stands for
         self.minima: set[int] = set()  # max(-p, -q) is shown as -min(p, q)
         self._arguments: dict[int, list[str]] = {}
-        terms, omitted = room or inf, self.group(self.ellipsis)
-        for i, definition in enumerate(definitions, len(names) - len(definitions)):
+        terms, omitted, first = room or inf, self.group(self.ellipsis), len(names) - len(definitions)
+        has_composites = self.is_customary and not all(handler(d).is_algebraic for d in definitions)
+        self.composites = Composites(first, definitions if has_composites else ())
+        self.names += [omitted for extras in self.composites.extras.values() for _ in extras]
+        for i, definition in enumerate(definitions, first):
             if (size := len(definition.first) + len(definition.second)) > terms:
                 self.names[i] = omitted
+                self.composites.forget(i)
                 continue
             terms -= size
-            if len(text := handler(definition).text(i, self)) <= (room or self.longest_definition):
-                self.names[i], self.spelt[i] = text, handler(definition)
+            if len(text := self._definition(i, definition)) <= (room or self.longest_definition):
+                self.names[i] = text
+                if i not in self.composites.calls:
+                    self.spelt[i] = handler(definition)
+                for extra in self.composites.extras.get(i, ()):
+                    self.names[extra] = self._composite(extra)
                 continue
             self._arguments.pop(i, None)
+            self.composites.forget(i)
             if room:
                 self.names[i] = omitted
             else:
                 self.named[i] = text
+
+    def _definition(self, t: int, definition: Definition) -> str:
+        if t in self.composites.calls:
+            return self._composite(t)
+        if not self.is_customary or handler(definition).is_algebraic:
+            return handler(definition).text(t, self)
+        if definition.kind is Kind.PI:
+            return self.constant("pi") + "()" * bool({"pi", "π"}.intersection(self._given))
+        if definition.kind is Kind.EXP and definition.first == {(): ONE} and "e" not in self._given:
+            return self.constant("e")
+        if definition.kind is Kind.POWER:
+            return self.real_power(*definition.operands)
+        return self.call(definition.kind, [self.compact(definition.first)])
+
+    def _composite(self, t: int) -> str:
+        function, argument = self.composites.calls[t]
+        return self.call(function, [self.compact(argument)])
+
+    def constant(self, name: str) -> str:
+        return name
+
+    def real_power(self, p: Polynomial, q: Polynomial) -> str:
+        is_decimal = list(q) == [()] and q[()].q > 1 and Fraction(decimal_text(q[()])) == Fraction(str(q[()]))
+        return self.superscripted(self._base(p), decimal_text(q[()]) if is_decimal else self.compact(q))
+
+    def superscripted(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent if re.fullmatch(r'[\w.]+', exponent) else self.group(exponent)}"
 
     def spellings(self, names: Sequence[str]) -> list[str]:
         return plain_names(names)
@@ -133,6 +173,7 @@ class Notation:
             terms[0] = "- " + terms[0][1:]
             return " ".join(sorted(terms, key=lambda term: term[0] == "-"))[2:]
 
+        p = self.composites.folded(p)
         is_cheap = 1 < len(p) <= _FACTORED and not (self._is_brief and degree(p) > _BRIEF_DEGREE)
         c, factors = factors_of(p) if is_cheap else (ONE, [(p, 1)])
         if len(factors) + factors[0][1] == 2 or self.minima:
@@ -148,7 +189,7 @@ class Notation:
         return self.call("sqrt", [self.compact(p)]) if degree == 2 else self.power(self._base(p), fmpq(1, degree))
 
     def quotient(self, p: Polynomial, q: Polynomial) -> str:
-        above = self.compact(p)
+        above, q = self.compact(p), self.composites.folded(q)
         above = self.group(above) if above[0] == "-" or is_sum(above) else above
         is_power = len(q) == 1 and all(len(set(m)) == 1 and c == 1 and self.is_plain(m[0]) for m, c in q.items())
         is_power |= bool(re.fullmatch(r"\([^()]*\)\^\d+", self.compact(q)))
@@ -158,6 +199,8 @@ class Notation:
         """Whether a variable's text needs no parentheses under an exponent."""
         if (function := self.spelt.get(i)) is None:
             return True
+        if function.definition.kind is Kind.POWER:
+            return not self.is_customary
         return self.is_plain_root(function.radical[1]) if function.radical else not function.fraction
 
     def radical(self, i: int) -> tuple[Polynomial, int] | None:
@@ -168,7 +211,7 @@ class Notation:
         return degree == 2
 
     def _base(self, p: Polynomial) -> str:
-        text = self.compact(p)
+        text = self.compact(p := self.composites.folded(p))
         is_name = len(p) == 1 and all(len(m) == 1 and self.is_plain(m[0]) and text == self.names[m[0]] for m in p)
         return text if is_name or text.isdigit() else self.group(text)
 
@@ -206,11 +249,12 @@ class Notation:
 
     def is_negative(self, p: Polynomial) -> bool:
         """Whether it is written with a leading minus."""
+        p = self.composites.folded(p)
         return bool(p) and self.shown(p)[min(p, key=lambda m: (-len(m), m))] < 0
 
     def terms(self, p: Polynomial) -> Iterator[str]:
         """Highest degree first, and each after the first with its sign."""
-        p = self.shown(p)
+        p = self.shown(self.composites.folded(p))
         for k, monomial in enumerate(sorted(p, key=lambda m: (-len(m), m)) or [()]):
             c = p.get(monomial, fmpq(0))
             yield f"{'-' if c < 0 else '+'} {self.term(abs(c), monomial)}" if k else self.term(c, monomial)
@@ -220,15 +264,15 @@ class Notation:
 
     def sides(self, atom: logic.Atom) -> tuple[Polynomial, str, Polynomial]:
         """With the terms on the sides where they are positive, as in x^2 + 1 >= 2*x or x <= 1."""
-        shown = self.shown(atom.polynomial)
-        left = {m: c for m, c in atom.polynomial.items() if shown[m] > 0}
-        right = {m: -c for m, c in atom.polynomial.items() if shown[m] < 0}
+        shown = self.shown(p := self.composites.folded(atom.polynomial))
+        left = {m: c for m, c in p.items() if shown[m] > 0}
+        right = {m: -c for m, c in p.items() if shown[m] < 0}
         relation = atom.relation
         if not any(left) and any(right) and relation[0] in "<>":
             left, right, relation = right, left, relation.translate(str.maketrans("<>", "><"))
         if not any(right) and () in left and any(left):
             right = {(): -left.pop(())}
-        return left, relation, right
+        return self.composites.unfolded(left), relation, self.composites.unfolded(right)
 
     def comparison(self, left: Polynomial, relation: str, right: Polynomial) -> Formula:
         first, *rest = self.terms(right)

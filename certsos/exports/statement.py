@@ -6,10 +6,12 @@ from itertools import chain
 
 from flint import fmpq
 
+from certsos.algebra.definition import Kind
 from certsos.algebra.formula import And, Atom, Formula, atoms, conjuncts
-from certsos.algebra.polynomial import Monomial, Polynomial, add, polynomial_text, powers, scale, variables_of
+from certsos.algebra.polynomial import Monomial, Polynomial, add, polynomial_text, powers, scale, variable, variables_of
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ONE, ZERO
+from certsos.certificate.limits import MAX_DEGREE
 from certsos.exports import abridging
 from certsos.exports.notation import Notation
 from certsos.functions import handler
@@ -26,6 +28,13 @@ class Verbatim(Notation):
 
     def maximum(self, t: int, p: Polynomial, q: Polynomial) -> str:
         return super().maximum(t, p, q) if add(p, q) else self.absolute(p)
+
+    def real_power(self, p: Polynomial, q: Polynomial) -> str:
+        """With any other rational exponent, x^q would be read with a root, or with a case for x < 0."""
+        exponent = q.get((), ZERO)
+        if any(q) or (exponent.q % 2 == 0 and max(abs(exponent.p), exponent.q) > MAX_DEGREE):
+            return super().real_power(p, q)
+        return self.call("rpower", [self.compact(p), self.compact(q)])
 
     def term(self, c: fmpq, monomial: Monomial) -> str:
         def factor(i: int, exponent: int) -> str:
@@ -49,7 +58,7 @@ class _Expanded:
         return polynomial_text(p, self.names)
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        return f"{function}({', '.join(arguments)})"
+        return f"{'rpower' if function == Kind.POWER else function}({', '.join(arguments)})"
 
     def quotient(self, p: Polynomial, q: Polynomial) -> str:
         return f"(({self.text(p)})/({self.text(q)}))"
@@ -161,8 +170,21 @@ def _shortened(problem: Problem, notation: Notation) -> str:
     return f"{text}; {notation.omission('terms that cancel')}"
 
 
+def _declarations(problem: Problem, notation: Notation) -> Iterator[tuple[str, str]]:
+    """For a constant that would be read as a variable, and for a variable that would be read as a constant."""
+    shown = dict(zip(notation.names[len(problem.variables) :], problem.definitions))
+    functions = [d for text, d in shown.items() if not handler(d).is_algebraic and text not in ("pi", "e", r"\pi")]
+    constants = [name for name in ("e", *(() if functions else ("pi", r"\pi"))) if name in shown]
+    yield from (("constant", name) for name in constants)
+    for i, name in enumerate(problem.variables if functions else ()):
+        is_base = name == "e" and any(d.kind is Kind.POWER and d.first == variable(i) for d in functions)
+        if (is_base or name in ("pi", "π")) and i not in problem.integers:
+            yield "real", notation.declared[i]
+
+
 def _sentence(problem: Problem, notation: Notation, head: str, constraints: list[str], integers: Sequence[str]) -> str:
     given = constraints + [f"{notation.word('integer')} {', '.join(integers)}"] * bool(integers)
+    given += [f"{notation.word(keyword)} {name}" for keyword, name in _declarations(problem, notation)]
     if problem.goal is Goal.CHECK:
         is_name = any(name.lower() == "check" for name in problem.variables)
         return f"{notation.word('check' + ':' * is_name)} {'; '.join([head, *given])}"

@@ -27,6 +27,12 @@ _ACCENTS = {
     "\u0308": "ddot",
     "\u030c": "check",
 }
+_OPERATORS = {
+    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
+    **{f"a{name}": rf"\operatorname{{ar{name}}}" for name in ("sinh", "cosh", "tanh")},
+    "floor": r"\operatorname{floor}",
+}
+_CALL = re.compile(r"\\(?:exp|log|(?:arc)?(?:sin|cos|tan|cot)h?|operatorname\{\w+\})(?=\()")
 _INDEXED = re.compile(r"([^0-9_]+)_?([0-9]+(?:_[0-9]+)*)")
 
 
@@ -91,7 +97,19 @@ class Tex(Notation):
         return rf"\mathrel{{\text{{ {word} }}}}"
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        return "\\" + super().call(function, arguments)
+        return super().call(_OPERATORS.get(function, "\\" + function), arguments)
+
+    def constant(self, name: str) -> str:
+        return r"\pi" if name == "pi" else rf"\mathrm{{{name}}}"
+
+    def superscripted(self, base: str, exponent: str) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def factor(self, i: int, exponent: int) -> str:
+        """\\log(1 + x)^{2} could be the logarithm of a square."""
+        if exponent != 1 and self.is_plain(i) and (call := _CALL.match(self.names[i])):
+            return self.power(call[0], exponent) + self.names[i][call.end() :]
+        return super().factor(i, exponent)
 
     def absolute(self, p: Polynomial) -> str:
         return rf"\left|{self.compact(p)}\right|"

@@ -12,7 +12,7 @@ from certsos.algebra.problem import Goal, Problem, natural_key
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.limits import MAX_DEGREE
 from certsos.errors import InputError
-from certsos.readers.constants import ConstantNames
+from certsos.readers.constants import CONSTANTS, ConstantNames
 from certsos.readers.definitions import EULER, FIRST_DEFINED, Definitions
 from certsos.readers.elementary import Elementary
 from certsos.readers.input_warnings import InputWarnings
@@ -68,6 +68,7 @@ class Draft:
         name = storable(spelling)
         if self.owners.setdefault(name, owner) != owner:
             raise Refusal(f"two different variables would both be called {name}; rename one")
+        self.constants.keep_variable(name)
         return self.index(name)
 
     def integer(self, index: int) -> None:
@@ -156,6 +157,8 @@ class Draft:
         self.state(problem.goal)
         count = len(problem.variables)
         self.indices = {name: i for i, name in enumerate(problem.variables)}
+        for name in problem.variables:
+            self.constants.keep_variable(name)
         moved = _renumbering({count + k: FIRST_DEFINED + k for k in range(len(problem.definitions))})
         for definition in problem.definitions:
             self.definitions.append(_rewritten(definition, "", moved))
@@ -204,7 +207,12 @@ class Draft:
         except Refusal as refusal:
             raise InputError(str(refusal)) from None
         integers = {name for name, index in self.indices.items() if index in self.integers}
-        for message in self.warnings.finish(self.indices, integers):
+        is_among_letters = "e" not in self.constants.declared and set("abcd") <= self.indices.keys()
+        if is_among_letters and (place := self.warnings.constants.get("e")):
+            message = "e is read as Euler's number; add the line 'real e' for a variable, or 'constant e' to confirm"
+            self.warnings.note("e", place, message)
+        declared = integers | {name for name, meaning in CONSTANTS.items() if meaning in self.constants.variables}
+        for message in self.warnings.finish(self.indices, declared, not self.definitions.is_algebraic):
             warn(message)
         places = {self.indices[name]: i for i, name in enumerate(names) if self.indices[name] != i}
         return names, places | {index: len(names) + k for k, index in enumerate(self._kept())}

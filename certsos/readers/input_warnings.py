@@ -17,6 +17,7 @@ class InputWarnings:
         self.checks: list[Callable[[], None]] = []  # run once the whole problem is read. They may warn or refuse
         self.typed: dict[str, Place] = {}  # names, where first typed as an operand
         self.indexed: dict[str, Place] = {}  # names typed as x[1] or x₁
+        self.constants: dict[str, Place] = {}  # pi and e, where first read as constants
         self.called: dict[str, Place] = {}  # names typed directly before a parenthesis
         self.exponents: dict[str, Place] = {}  # the variable that 2e+1 or 2e1 would hold if it were a product
         self.keywords: dict[str, Place] = {}  # words that were read as keywords, and might be factors
@@ -25,11 +26,17 @@ class InputWarnings:
         self.products: set[str] = set()  # runs of letters in LaTeX
         self.letters: set[str] = set()  # that stand alone in LaTeX
         self.coefficients_touch = False  # whether the author writes 2x for 2*x
+        self.misreadings: list[InputError] = []  # for a problem with elementary functions, in which they are refusals
         self._spellings: dict[tuple[str, bool], str] = {}
 
     def note(self, kind: str, place: Place, message: str) -> None:
         if kind not in self.messages:
             self.messages[kind] = place[0].at(place[1], message)
+
+    def misread(self, place: Place, message: str) -> None:
+        """Refuse the name of a function that was read as a factor, if the problem turns out to have functions."""
+        if not self.misreadings:
+            self.misreadings.append(place[0].error(place[1], message))
 
     def spell(self, name: str, letters: str) -> None:
         """Refuse two spellings that would be stored as one name. `letters` is a name's `typeface`, or its command."""
@@ -47,16 +54,22 @@ class InputWarnings:
         """The refusal of the first English word that was taken for a factor, and is a variable nowhere."""
         return next((error for word, error in self.prose.items() if word not in self.operands), None)
 
-    def finish(self, names: Collection[str], integers: Collection[str]) -> Iterator[str]:
-        """The warnings. Raises InputError for a word, or the f of f(...), that is no variable elsewhere."""
+    def finish(self, names: Collection[str], declared: Collection[str], has_functions: bool) -> Iterator[str]:
+        """The warnings. Raises InputError for a word, or the f of f(...), that is no variable elsewhere.
+
+        `declared` are the names of the integers, and pi or e if they are declared real.
+        """
+        if has_functions and self.misreadings:
+            raise self.misreadings[0]
         if error := self.misread_word():
             raise error
         for name, (source, offset) in self.called.items():
             if name not in self.typed:
-                raise source.error(offset, f"the function {name} is not supported; for a product, write {name}*(...)")
+                advice = "write log(x)/log(base)" if name.startswith("log") else f"for a product, write {name}*(...)"
+                raise source.error(offset, f"the function {name} is not supported; {advice}")
         for check in self.checks:
             check()
-        suspects = SuspectNames(names if self.typed else (), integers)
+        suspects = SuspectNames(names if self.typed else (), declared, has_functions)
         for name, place in self.typed.items():
             for kind, message in suspects.warnings(name):
                 self.note(kind, place, message)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Iterator
 
+from certsos.readers.constants import CONSTANTS
+from certsos.readers.elementary import SPELLINGS
 from certsos.readers.names import factors
 
 FUNCTIONS = (
@@ -30,8 +32,8 @@ _LONGEST_FACTOR = 8
 
 
 class SuspectNames:
-    def __init__(self, names: Collection[str], integers: Collection[str]) -> None:
-        self.names, self.integers = names, integers
+    def __init__(self, names: Collection[str], declared: Collection[str], has_functions: bool) -> None:
+        self.names, self.declared, self.has_functions = names, declared, has_functions
         self.lengths = {len(name) for name in names if len(name) <= _LONGEST_FACTOR}
         self.stems = {match[1] for name in names if (match := _NUMBERED.fullmatch(name))}  # x, of x_1 or x1
 
@@ -40,15 +42,19 @@ class SuspectNames:
         names = self.names
         if parts := factors(name, names, self.lengths) or _letters(name):
             yield "joined", f"{name} is read as one variable; for a product, write {'*'.join(parts)}"
-        if name in ("pi", "Pi", "PI", "π"):
-            yield "pi", f"{name} is read as a variable; bound it, as in 3.14 <= {name} <= 3.15"
-        if name in _CONSTANTS and name not in self.integers:
+        if name in ("pi", "Pi", "PI", "π") and name not in self.declared:
+            respelling = "write pi and " * (name not in CONSTANTS)
+            yield "pi", f"{name} is read as a variable; for the constant, {respelling}add the line 'constant pi'"
+        if name in _CONSTANTS and name not in self.declared:
             meaning, neighbours = _CONSTANTS[name]
-            if not any(letter in names for letter in neighbours):
-                yield name, f"{name} is read as a real variable, not as {meaning}"
+            advice = f"; for that, {'write e and ' * (name == 'E')}add the line 'constant e'" * (name in ("e", "E"))
+            if not any(letter in names for letter in neighbours) or (name == "e" and self.has_functions):
+                yield name, f"{name} is read as a real variable, not as {meaning}{advice}"
+        if self.has_functions and name.lower() in SPELLINGS:
+            yield "call", f"{name} is read as a variable, and not as a function"
         if (call := _APPLIED.fullmatch(name)) and self._is_argument(call[1], call[2]):
             yield "applied", f"{name} is read as a variable, not as {call[1]}({call[2]})"
-        if (generic := _GENERIC.fullmatch(name)) and (generic[1] in self.stems or generic[2][1:] in self.integers):
+        if (generic := _GENERIC.fullmatch(name)) and (generic[1] in self.stems or generic[2][1:] in self.declared):
             yield "index", f"{name} is read as one more variable, not as each {generic[1]} in turn; list them"
 
     def _is_argument(self, function: str, rest: str) -> bool:

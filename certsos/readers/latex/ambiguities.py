@@ -48,6 +48,8 @@ def check_run(run: str, place: Place, warnings: InputWarnings) -> None:
         raise place[0].error(place[1], f"the word '{run}' is not understood; {ADVICE[run.lower()]}")
     if _FUNCTION.fullmatch(run) and len(run) > 2:
         raise place[0].error(place[1], rf"{run} is no variable here; write \{run} for the operator, or * in a product")
+    if run == "ln":
+        warnings.misread(place, r"write \ln for the logarithm, or * in a product")
     if run not in warnings.products:
         warnings.products.add(run)
         warnings.checks.append(partial(_warn_of_run, run, place, warnings))

@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from certsos.readers import elementary
 from certsos.readers.text.words import CONDITIONS, GREEK
 
 LETTERS = {
@@ -10,6 +11,8 @@ LETTERS = {
     for case, spelling in (("SMALL", name), ("SMALL", "var" + name), ("CAPITAL", name.title()))
 } | {"ell": "ℓ"}
 FRACTIONS = frozenset({"frac", "dfrac", "tfrac", "cfrac"})
+FUNCTIONS = elementary.SPELLINGS
+UPRIGHT_E = r"\mathrm{e}"  # always Euler's number
 BIG_OPERATORS = {"sum": "∑", "prod": "∏"}
 FONTS = frozenset({"text", "textrm", "textbf", "textit", "mbox", "mathrm", "operatorname"})
 # A line break may separate two constraints, and so may a wide space or the end of a formula.
@@ -47,9 +50,11 @@ GAPS = {**dict.fromkeys([r"\,", r"\:", r"\;", "~", "\\ "], " "), r"\quad": "  ",
 WORDS = {
     **{word: word for word in ["prove", "check", "given", "and", "or", "not", "integer", "integers", "binary"]},
     **{word: word for word in ["min", "max", "minimize", "maximize", "minimise", "maximise", "sqrt", "cbrt", "abs"]},
-    **{word: word for word in ["sin", "cos", "tan", "exp", "log", "inf"]},  # to be refused
+    **{word: word for word in ["sin", "cos", "tan", "exp", "log", "inf", "constant", "real"]},
     **dict.fromkeys(CONDITIONS, "given"),
     **dict.fromkeys(["subject to", "such that", "s.t.", "s.t"], "given"),
     **dict.fromkeys(["prove that", "show that"], "prove"),
 }
-COMMANDS = frozenset({*LETTERS, *FRACTIONS, *BIG_OPERATORS, *FONTS, "sqrt", "in", *(key[1:] for key in SPELLINGS)})
+COMMANDS = frozenset(
+    {*LETTERS, *FRACTIONS, *FUNCTIONS, *BIG_OPERATORS, *FONTS, "sqrt", "in", *(key[1:] for key in SPELLINGS)}
+)

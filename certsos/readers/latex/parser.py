@@ -4,13 +4,15 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
-from itertools import permutations
+from itertools import permutations, takewhile
 
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Goal
 from certsos.readers.draft import Draft
+from certsos.readers.latex.commands import UPRIGHT_E
 from certsos.readers.latex.families import Families, Family
-from certsos.readers.latex.translation import Piece, Translation
+from certsos.readers.latex.pieces import Piece
+from certsos.readers.latex.translation import Translation
 from certsos.readers.limits import Refusal
 from certsos.readers.names import storable
 from certsos.readers.text.expression import Parser
@@ -69,6 +71,8 @@ class LatexParser(Parser):
                 "membership in this set declares a variable, so it stands alone after 'given'; "
                 "as a claim or a choice, write a relation such as x = 0 or x = 1"
             )
+        if self.tokens.spelling(i) == UPRIGHT_E:
+            return self.draft.elementary.e()
         self._refuse_limits(i)
         for renaming in reversed(self.renamings):
             word = _renamed(word, renaming)
@@ -76,6 +80,12 @@ class LatexParser(Parser):
 
     def call(self, i: int, arguments: list[Polynomial]) -> Polynomial:
         self._refuse_limits(i)
+        if self.tokens.piece(i).has_base:
+            if len(arguments) != 2:
+                raise Refusal("a logarithm has one base and one argument")
+            base, p = arguments
+            self.note_base(base)
+            return self.draft.elementary.logarithm(p, base)
         return super().call(i, arguments)
 
     def _refuse_limits(self, i: int) -> None:
@@ -97,7 +107,10 @@ class LatexParser(Parser):
         symmetric, names = limits
         end, adds = self._operand_end(i, end), self.tokens.words[i] == "∑"
         words = {self.tokens.words[k] for k in range(i + 1, end) if self.tokens.piece(k).is_name}
+        words -= self._constants - set(names)
         names = names or self._families.of_term(words, self.place(i))
+        for name in names:
+            self.draft.constants.keep_variable(name)
         _check_subscripts(words, names)
         terms = math.factorial(min(len(names), 20)) if symmetric else len(names)
         self.arithmetic.spend(terms * (_STEPS_PER_TOKEN * (end - i) + len(names)))
@@ -127,7 +140,19 @@ class LatexParser(Parser):
     @cached_property
     def _families(self) -> Families:
         kinds, words = self.tokens.kinds, self.tokens.words
-        return Families({word for word, kind in zip(words, kinds) if kind == NAME}, set(self._lists()), self.draft)
+        names = {word for word, kind in zip(words, kinds) if kind == NAME}
+        return Families(names - self._constants, set(self._lists()), self.draft)
+
+    @cached_property
+    def _constants(self) -> set[str]:
+        """Euler's number belongs to no family of variables. A sum must know that before the whole problem is read."""
+        tokens = self.tokens
+        for i in (i for i in tokens.find({"e"}) if tokens.words[i] == "e"):
+            exponent = takewhile(lambda kind: kind in ("(", "-", NAME, "number"), tokens.kinds[i + 2 : i + 8])
+            is_base = tokens.kinds[i + 1] == "^" and tokens.kinds[i + 2] != "number" and NAME in exponent
+            if is_base or tokens.spelling(i) == UPRIGHT_E or tokens.words[i - 1] == "constant":
+                return {"e"}
+        return {"e"} & self.draft.constants.settled
 
     def _lists(self) -> Iterator[Family]:
         kinds, listed = self.tokens.kinds, list[str]()

@@ -8,7 +8,20 @@ from itertools import accumulate
 
 from certsos.readers.draft import Draft
 from certsos.readers.latex.ambiguities import check_ambiguities, check_run
-from certsos.readers.latex.commands import BIG_OPERATORS, FONTS, FRACTIONS, GAPS, LETTERS, SPELLINGS, WORDS, WRITTEN
+from certsos.readers.latex.applications import with_parentheses
+from certsos.readers.latex.commands import (
+    BIG_OPERATORS,
+    FONTS,
+    FRACTIONS,
+    FUNCTIONS,
+    GAPS,
+    LETTERS,
+    SPELLINGS,
+    UPRIGHT_E,
+    WORDS,
+    WRITTEN,
+)
+from certsos.readers.latex.pieces import Piece
 from certsos.readers.latex.sets import membership
 from certsos.readers.limits import Refusal
 from certsos.readers.names import storable, typeface
@@ -42,6 +55,7 @@ _ENDS_IN_COMMAND = re.compile(r"\\(?:[A-Za-z]+|[,:;])\Z")  # the space after whi
 _SYMBOL = re.compile(r"[<>=!]=|=[<>]|\*\*|[⁺⁻]?[²³¹⁰⁴-⁹]+")
 _ARGUMENT = re.compile(rf"\s*(?:(\{{)|([0-9])|({_LETTER}(?:_[0-9])?|{_GREEK}))")
 _DEGREE = re.compile(r"\s*\[\s*([0-9]{1,9})\s*\]")
+_BASE = re.compile(r"\s*_\s*([0-9]{2,})?")
 _TEXT = re.compile(r"\s*\{([^{}]*)\}")
 _LONG_NAME = re.compile(r"\{([^\W\d]\w{0,200})\}(_\{\w{1,200}\}|_[0-9])?")
 _STYLE = re.compile(rf"\\(?:{'|'.join(FONTS)}|rm|mathit|substack)(?![a-z])|\\[ ,;:\\]|[{{}}():,]")
@@ -54,24 +68,11 @@ _ALIGNED = re.compile(rf"\\begin|&\s*{_RELATION}|{_RELATION}\s*&")
 _OPERAND = re.compile(rf"\s*+(?!{_RELATION}|\\(?:cdot|times|div|label|tag|quad|qquad|end|\\))[\w(|\\]")
 _MIXED_NUMBER = re.compile(r"\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\})")
 _JOINTS = ("\n", ";", "given", "and", "or")
-Range = tuple[bool, tuple[str, ...]]  # whether a sum is symmetric, and its variables if they are named
 
 
 def is_latex(source: Source) -> bool:
     """Our own text has no command and no dollar, outside its comments."""
     return ("\\" in source.text or "$" in source.text) and any(match[1] for match in _MARK.finditer(source.text))
-
-
-@dataclass(slots=True)
-class Piece:
-    """A part of the translation, with what it was made from."""
-
-    text: str
-    origin: int
-    gap: str = ""  # the space that the author left before it
-    written: str = ""  # the author's bracket or keyword
-    is_name: bool = False
-    range: Range | None = None  # of a sum or a product, or the variables below min or max
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,9 +94,12 @@ def translate(source: Source, draft: Draft) -> Translation:
         translator.run()
     except Refusal as refusal:
         raise source.error(translator.start, str(refusal)) from None
-    texts = [piece.text for piece in translator.pieces]
+    pieces = translator.pieces
+    if any(piece.is_function for piece in pieces):
+        pieces = with_parentheses(pieces, source)
+    texts = [piece.text for piece in pieces]
     starts = [0, *accumulate(map(len, texts))][:-1]
-    return Translation("".join(texts), source.label, original=source, pieces=translator.pieces, starts=starts)
+    return Translation("".join(texts), source.label, original=source, pieces=pieces, starts=starts)
 
 
 class _Translator:
@@ -159,7 +163,12 @@ class _Translator:
 
     def _name(self, piece: str) -> None:
         if run := _LETTERS.match(self.text, self.start):
-            if run[0] in self.draft.indices and self.text[run.end() : run.end() + 1] != "_":
+            if run[0] == "pi":
+                self.draft.constants.typed.add("pi")
+            is_constant = run[0] == "pi" and (
+                "pi" in self.draft.constants.settled or self.pieces[-1].word == "constant"
+            )
+            if (is_constant or run[0] in self.draft.indices) and self.text[run.end() : run.end() + 1] != "_":
                 piece, self.end = run[0], run.end()
             elif self.prose:
                 raise Refusal(f"the word '{run[0][:40]}' is not understood; keep the formulas, with 'given' between")
@@ -175,6 +184,10 @@ class _Translator:
     def _variable(self, piece: str) -> None:
         self._write(name := _spelled(piece)).is_name = True
         command = _GREEK_COMMAND.match(piece)
+        if piece == r"\varpi":
+            self.draft.constants.keep_variable("π")
+        if "_" in name and self.pieces[-2].word == "^":
+            raise Refusal("this subscript may belong to the base or to the exponent; write braces")
         letters = typeface(self.source.text[self.start : self.end]) or typeface(name)
         for spelling in (letters, *([command[0]] if command else [])):
             self.draft.warnings.spell(storable(name), spelling)
@@ -231,17 +244,38 @@ class _Translator:
         elif command == "mathit" and (name := _LONG_NAME.match(self.text, self.end)):
             self.end = name.end()
             self._variable(name[1] + (name[2] or "").replace("{", "").replace("}", ""))
+        elif command in FUNCTIONS:
+            self._function(command)
         elif command in FONTS and (text := _TEXT.match(self.text, self.end)):
             self.end = text.end()
-            for words in filter(None, (" ".join(part.lower().split()) for part in re.split("([,;])", text[1]))):
-                if words not in WORDS and words not in ",;":
-                    raise Refusal(f"the words '{words[:40]}' are not understood; use 'given', 'and' or 'or'")
-                self._write(WORDS.get(words, words), written=words)
+            self._upright(text[1].strip())
         elif command == "in":
             constraints, self.end = membership(self._members(), self.text, self.end)
             self._write(constraints, written="\\in")
         else:
             raise Refusal(f"the command \\{command[:40] if command.isprintable() else ''} is not supported")
+
+    def _upright(self, text: str) -> None:
+        if text == "e":
+            self._write("e", written=UPRIGHT_E).is_name = True
+        elif text in FUNCTIONS:
+            self._function(text)
+        else:
+            for words in filter(None, (" ".join(part.lower().split()) for part in re.split("([,;])", text))):
+                if words not in WORDS and words not in ",;":
+                    raise Refusal(f"the words '{words[:40]}' are not understood; use 'given', 'and' or 'or'")
+                self._write(WORDS.get(words, words), written=words)
+
+    def _function(self, name: str) -> None:
+        (piece := self._write(FUNCTIONS[name])).is_function = True
+        if name == "log" and (base := _BASE.match(self.text, self.end)):
+            if base[1] and base[1] != "10":
+                raise Refusal(r"it is unclear where this base ends; write braces, as in \log_{2}")
+            self.end, piece.has_base = base.end(), not base[1]
+            if base[1]:
+                piece.text += base[1]
+            else:
+                self._argument("{", "}", None)
 
     def _argument(self, before: str, after: str, after_second: str | None) -> None:
         """An argument is a group in braces, or one character."""

@@ -79,6 +79,8 @@ class Parser:
                 raise Refusal(f"expected a number, a variable or '(', found {found}")
             if words[i] in PREFIXES:
                 value, i = self.prefixed(i, end)
+            elif kinds[i + 1] == "(" and kinds[i + 2] == ")" and CONSTANTS.get(words[i]) == "pi":
+                value, i = self.draft.elementary.pi(), i + 3
             elif is_plain and not (level.bases or level.divides) and (product := self._product(i, end)):
                 value, i = product
             else:
@@ -189,8 +191,9 @@ class Parser:
         return self._named(self.tokens.words[i], i)
 
     def _named(self, word: str, i: int) -> Polynomial:
-        if word in CONSTANTS and (word not in self.draft.indices or word in self.warnings.typed):
+        if word in CONSTANTS:
             if CONSTANTS[word] in self.draft.constants.settled:
+                self.warnings.constants.setdefault(word, self.place(i))
                 return self.draft.elementary.e() if word == "e" else self.draft.elementary.pi()
             self.draft.constants.typed.add(CONSTANTS[word])
         if word not in self.variables:
@@ -218,7 +221,9 @@ class Parser:
 
     def is_function(self, i: int) -> bool:
         """Whether the name at token i, which a parenthesis follows, is applied to it."""
-        return self.tokens.words[i].lower() in KNOWN_FUNCTIONS and self.tokens.words[i + 1] != "|"
+        tokens, name = self.tokens, self.tokens.words[i].lower()
+        is_known = name in KNOWN_FUNCTIONS or (name == "rpower" and tokens.holds_list(i + 1))
+        return is_known and tokens.words[i + 1] != "|"
 
     def call(self, i: int, arguments: list[Polynomial]) -> Polynomial:
         name = self.tokens.words[i].lower()
@@ -227,10 +232,10 @@ class Parser:
                 message = f"{name} of one argument is that argument, not its {name}imum over the variables"
                 self.warnings.note("extremum", self.place(i), message)
             return reduce(self.draft.minimum if name == "min" else self.draft.maximum, arguments)
-        if name in ("pow", "power"):
+        if name in ("pow", "power", "rpower"):
             if len(arguments) != 2:
                 raise Refusal(f"{name} has two arguments, the base and the exponent")
-            return self.power(*arguments)
+            return self.draft.elementary.power(*arguments) if name == "rpower" else self.power(*arguments)
         if len(arguments) > 1 and name == "log":
             raise Refusal("languages differ on which argument of log is the base; write log(x)/log(base)")
         if len(arguments) > 1:
@@ -240,9 +245,13 @@ class Parser:
         return self.draft.root(arguments[0], _ROOTS[name]) if name in _ROOTS else self.draft.absolute(arguments[0])
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        if any(exponent) and base == {(self.draft.indices.get("e"),): ONE}:
-            self.draft.constants.stated.add("e")
+        if any(exponent):
+            self.note_base(base)
         return self.draft.raised(base, exponent)
+
+    def note_base(self, base: Polynomial) -> None:
+        if base == {(self.draft.indices.get("e"),): ONE}:
+            self.draft.constants.implied.add("e")
 
     def prefixed(self, i: int, end: int) -> tuple[Polynomial, int]:
         """The value of an operator that has no parentheses, as in √x, and the next token."""
@@ -286,6 +295,7 @@ class Parser:
         kinds, words = tokens.kinds, tokens.words
         if kinds[i - 2] == "^" and _FUNCTIONS.fullmatch(name := words[i - 3]) and name not in self.warnings.called:
             self.warnings.note("call", self.place(i - 3), f"{name} is read as a variable, and not as a function")
+            self.warnings.misread(self.place(i - 3), f"write {name}(...)^{words[i - 1][:9]}, or * in a product")
         if (
             not words[i - 1].strip("0.")
             and kinds[i - 2] in RELATIONS

@@ -10,8 +10,13 @@ _GOALS = {
     **dict.fromkeys(["maximize", "maximise", "max"], Goal.MAXIMIZE),
     "prove": Goal.PROVE,
 }
-DECLARATIONS = {"integer": Draft.integer, "integers": Draft.integer, "binary": Draft.binary, "real": None}
-DECLARATIONS["constant"] = None
+DECLARATIONS = {
+    "integer": Draft.integer,
+    "integers": Draft.integer,
+    "binary": Draft.binary,
+    "real": None,
+    "constant": None,
+}
 _SEPARATORS = ("given", ";", ",", "and", END)
 
 

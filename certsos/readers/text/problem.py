@@ -7,7 +7,6 @@ from functools import partial
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Goal
 from certsos.errors import InputError
-from certsos.readers.constants import CONSTANTS
 from certsos.readers.draft import Draft
 from certsos.readers.limits import Refusal
 from certsos.readers.source import Source
@@ -157,13 +156,8 @@ def _constraints(parser: Parser, first: int) -> bool:
 
 def _declare(parser: Parser, keyword: str, i: int) -> None:
     tokens, draft = parser.tokens, parser.draft
-    names, constant = draft.constants, CONSTANTS.get(tokens.words[i])
-    if keyword == "constant":
-        if constant is None:
-            raise tokens.error(i, "only pi and e can be declared constant; for another, write an equation")
-        names.stated.add(constant)
-    elif constant:
-        names.variables.add(constant)
+    with _located(tokens, i):
+        (draft.constants.declare if keyword == "constant" else draft.constants.keep_variable)(tokens.words[i])
     if declare := DECLARATIONS[keyword]:
         ((index,),) = parser.expression(i, i + 1)[0]
         declare(draft, index)

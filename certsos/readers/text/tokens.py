@@ -140,6 +140,9 @@ class Tokens:
     def opens_formula(self, i: int) -> bool:
         return self.kinds[i] == "(" and self.starts[i] in self._formulas
 
+    def holds_list(self, i: int) -> bool:
+        return self.starts[i] in self.lists
+
     def find(self, names: Set[str]) -> list[int]:
         """The tokens that are one of these words, in any letter case."""
         if names.isdisjoint(map(str.lower, self._known)):
@@ -269,7 +272,7 @@ class Tokens:
 
     def _takes_several(self, offset: int) -> bool:
         """Whether the parenthesis there follows a function of several arguments."""
-        return self.words[bisect_left(self.starts, offset) - 1].lower() in ("min", "max", "pow", "power")
+        return self.words[bisect_left(self.starts, offset) - 1].lower() in ("min", "max", "pow", "power", "rpower")
 
 
 def _is_ellipsis(text: str, start: int, end: int, previous: str) -> bool:

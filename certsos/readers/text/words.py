@@ -69,7 +69,7 @@ def screen_words(tokens: Tokens, first: int, end: int, declared: set[int], warni
     for i in (i for i in range(first, end) if words[i] in suspects):
         word = words[i]
         is_keyword = kinds[i] != NAME or i in declared or tokens.spelling(i).lower() != word.lower()
-        if is_keyword or (kinds[i + 1] == "(" and _FUNCTION.fullmatch(word)):
+        if is_keyword or (kinds[i + 1] == "(" and (_FUNCTION.fullmatch(word) or word == "rpower")):
             continue
         advice = _advice(word)
         is_operand = _is_operand(tokens, i) and not (advice and _is_remark(tokens, i))
