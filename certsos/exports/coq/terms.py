@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 
 from flint import fmpq, fmpz
 
@@ -19,6 +20,12 @@ _TAKEN = frozenset(
         Admitted admit R Z True False IZR sqrt real_root Rabs Rmin Rmax""",
     )
 )
+# Coq's names for the functions of version 3.
+ELEMENTARY = {"log": "ln", "power": "real_power", "pi": "PI"} | {
+    name: name for name in ("exp", "sin", "cos", "atan", "asin", "acos", "floor")
+}
+RELATIONS = {">=": "AtLeast", ">": "Above", "<=": "AtMost", "<": "Below", "==": "Equal", "!=": "Unequal"}
+COMPUTED = "Proof. vm_cast_no_check (eq_refl true). Qed. (* The kernel computes it, at Qed. *)"
 # Coq recurses over sums and lists, so long ones are cut into parts of this length.
 _PART = 100
 _WIDTH = 116
@@ -31,13 +38,13 @@ _DATA_BITS, _THEOREM_BITS = 128, 2000
 Parts = tuple[list[str], list[str], list[str]]
 
 
-def identifiers(names: Sequence[str]) -> tuple[list[str], list[str]]:
+def identifiers(names: Sequence[str], functions: Collection[str] = ()) -> tuple[list[str], list[str]]:
     """The names, with any that is not ASCII or that Coq would not take changed, and a comment for each of those."""
     used, result = set(names), []
     for name in names:
         new = "".join(map(_letter, name))
         new = "v" + new if new[0] == "_" else new
-        while new in _TAKEN or (new != name and new in used):
+        while new in _TAKEN or new in functions or (new != name and new in used):
             new += "'"
         used.add(new)
         result.append(new)
@@ -71,6 +78,7 @@ class Reals(Notation):
     """A polynomial over R. As an expression of the checker, its value must unfold to exactly this."""
 
     times, over, merged_arguments, keywords = " * ", " / ", 0, frozenset()
+    is_customary = False
 
     def integer(self, n: fmpz) -> str:
         return numeral(n, _THEOREM_BITS)
@@ -91,7 +99,7 @@ class Reals(Notation):
         return [str(value)]
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        name = "R" * (function in ("abs", "min", "max")) + function
+        name = "R" * (function in ("abs", "min", "max")) + ELEMENTARY.get(function, function)
         return " ".join([name, *(x if re.fullmatch(r"[\w']+", x) else f"({x})" for x in arguments)])
 
     def compact(self, p: Polynomial) -> str:
@@ -167,6 +175,10 @@ class Cones:
         for monomial in sorted(p, key=lambda m: (*m, float("inf"))):
             terms.append(f"T {argument(p[monomial].p)} {self.monomial(monomial)}")
         return listed(terms, "; ")
+
+    def fraction(self, p: Polynomial) -> str:
+        d = reduce(fmpz.lcm, (c.q for c in p.values()), fmpz(1))
+        return f"({self.polynomial(scale(p, fmpq(d)))}, {numeral(d)}%positive)"
 
     def sum(self, items: list[str]) -> str:
         while len(items) > _PART:
