@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Or
+from certsos.algebra.functions import series
 from certsos.algebra.functions.function import Kind, Named, Signs
 from certsos.algebra.functions.transcendental import Shape, Transcendental
+from certsos.algebra.intervals import Interval
 from certsos.algebra.polynomial import Polynomial, constant, product, subtract, variable
 from certsos.algebra.rational import ONE, ZERO
+from certsos.algebra.taylor import Model, Space
 
 # A rational power is computed exactly if it has up to about so many bits.
 EXACT_BITS = 10_000
@@ -25,6 +28,9 @@ class Exp(Transcendental):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].exp()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return operands[0].composed(series.exp)
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [value]
@@ -50,6 +56,9 @@ class Log(Transcendental):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].log()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return series.logarithm(operands[0])
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [1 / balls[0] if balls[0] > 0 else arb.nan()]
@@ -108,6 +117,17 @@ class Power(Transcendental):
         if p <= 0:
             return arb(0)
         return (q * p.upper().log()).exp().union(arb(0)) if q > 0 else arb.nan()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        p, q = operands
+        if self.exponent is not None:
+            return series.raised(p, self.exponent)
+        if p.range.low > 0:
+            return (q * series.logarithm(p)).composed(series.exp)
+        if p.range.high > 0 and q.range.low >= 0:  # it is then greatest at the greatest base
+            top = series.exp(q.range * series.log(Interval.around(p.range.high), 0), 0).high
+            return space.constant(Interval(arb(0), top))
+        return space.constant(Interval.between(0, None))
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         p, q = balls

@@ -7,6 +7,7 @@ from flint import arb, fmpq
 from certsos.algebra.formula import Atom, Formula, Or
 from certsos.algebra.functions.function import Function, Named, Signs
 from certsos.algebra.polynomial import Polynomial, constant, subtract, variable
+from certsos.algebra.taylor import Model, Space
 
 
 class Floor(Function):
@@ -30,6 +31,9 @@ class Floor(Function):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].floor()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return space.constant(operands[0].range.monotone(arb.floor))
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [arb(0) if value.is_exact() else arb.nan()]

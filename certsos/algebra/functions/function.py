@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Formula, Or
 from certsos.algebra.polynomial import Polynomial
+from certsos.algebra.taylor import Model, Space
 
 Signs = Callable[[Polynomial], set[int]]  # those that a polynomial may have at one point
 
@@ -79,6 +80,10 @@ class Function(ABC):
     @abstractmethod
     def enclosure(self, balls: Sequence[arb]) -> arb:
         """A ball that holds its value wherever the operands lie in theirs."""
+
+    @abstractmethod
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        """A Taylor model of its value, also where the operands leave its domain."""
 
     @abstractmethod
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:

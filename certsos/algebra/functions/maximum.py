@@ -6,7 +6,9 @@ from flint import arb, fmpq
 
 from certsos.algebra.formula import SIGNS, And, Atom, Formula, Or
 from certsos.algebra.functions.function import Function, Named, Signs
+from certsos.algebra.intervals import Interval
 from certsos.algebra.polynomial import Polynomial, multiply, subtract, variable
+from certsos.algebra.taylor import Model, Space
 
 
 class Maximum(Function):
@@ -31,6 +33,11 @@ class Maximum(Function):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].max(balls[1])
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        p, q = operands
+        values, excess = Interval(max(p.range.low, q.range.low), max(p.range.high, q.range.high)), (p - q).range
+        return p.within(values) if excess.low >= 0 else q.within(values) if excess.high <= 0 else space.constant(values)
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         """Where the balls may hold the kink, the slopes of both sides are enclosed."""

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Formula, Or
+from certsos.algebra.functions import series
 from certsos.algebra.functions.function import Function, Kind, Named, Signs
+from certsos.algebra.intervals import Interval
 from certsos.algebra.polynomial import Polynomial, constant, multiply, subtract, variable
+from certsos.algebra.taylor import Model, Space
 
 
 class Quotient(Function):
@@ -33,6 +36,14 @@ class Quotient(Function):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0] / balls[1]
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        p, q = operands
+        if q.range.low > 0:
+            return p * series.raised(q, fmpq(-1))
+        if q.range.high < 0:
+            return -p * series.raised(-q, fmpq(-1))
+        return space.constant(Interval.between(None, None))
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [1 / balls[1], -value / balls[1]]

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom, Formula
+from certsos.algebra.functions import series
 from certsos.algebra.functions.function import Function, Kind, Named, Signs
 from certsos.algebra.polynomial import Polynomial, constant, multiply, subtract, variable
 from certsos.algebra.rational import ONE
+from certsos.algebra.taylor import Model, Space
 
 
 class Root(Function):
@@ -36,6 +38,12 @@ class Root(Function):
         if p > 0 or (p < 0 and n % 2):
             return abs(p).root(n) * p.sgn()
         return p if p.is_zero() else arb(0, 1) * abs(p).upper().root(n)
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        (p,), a = operands, fmpq(1, self.degree)
+        if self.degree % 2 == 0 or p.range.low >= 0:
+            return series.raised(p, a)
+        return series.raised(p, a) - series.raised(-p, a)
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [value / (self.degree * balls[0])]

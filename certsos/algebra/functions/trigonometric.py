@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from certsos.algebra.formula import Atom
+from certsos.algebra.functions import series
 from certsos.algebra.functions.function import Kind, Named
 from certsos.algebra.functions.transcendental import Shape, Transcendental, side, sign
 from certsos.algebra.polynomial import Polynomial, add, constant, multiply, scale, subtract, variable
 from certsos.algebra.rational import ONE
+from certsos.algebra.taylor import Model, Space
 
 
 def _within_one(p: Polynomial, relation: str = ">=") -> list[Atom]:
@@ -35,6 +37,9 @@ class Sin(Transcendental):
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].sin()
 
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return operands[0].composed(series.sin)
+
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [balls[0].cos()]
 
@@ -54,6 +59,9 @@ class Cos(Sin):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].cos()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return operands[0].composed(series.cos)
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [-balls[0].sin()]
@@ -80,6 +88,9 @@ class Atan(Transcendental):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return balls[0].atan()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return operands[0].composed(series.atan)
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [1 / (1 + balls[0] * balls[0])]
@@ -113,6 +124,15 @@ class Asin(Transcendental):
         low, high = (arb(-1) if x < -1 else arb(1) if x > 1 else x for x in (balls[0].lower(), balls[0].upper()))
         return low.asin().union(high.asin())
 
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        """Inside its domain it is atan(p / sqrt(1 - p^2))."""
+        (p,) = operands
+        values = p.range.monotone(lambda x: min(max(x, arb(-1)), arb(1)).asin())
+        if not (p.range.low > -1 and p.range.high < 1):
+            return space.constant(values)
+        secant = series.raised(space.number(arb(1)) - p.times(p, p.range**2), fmpq(-1, 2))
+        return (p * secant).composed(series.atan).within(values)
+
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [(1 - balls[0] * balls[0]).rsqrt()]
 
@@ -138,6 +158,9 @@ class Acos(Asin):
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return arb.pi() / 2 - super().enclosure(balls)
 
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return space.number(arb.pi() / 2) - super().model(space, operands)
+
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return [-super().slopes(balls, value)[0]]
 
@@ -159,6 +182,9 @@ class Pi(Transcendental):
 
     def enclosure(self, balls: Sequence[arb]) -> arb:
         return arb.pi()
+
+    def model(self, space: Space, operands: Sequence[Model]) -> Model:
+        return space.number(arb.pi())
 
     def slopes(self, balls: Sequence[arb], value: arb) -> list[arb]:
         return []
