@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import Atom
 from certsos.algebra.polynomial import Polynomial
+from certsos.algebra.rational import ZERO, to_float
+from certsos.functions.curves import CURVES, Curve, power
 from certsos.functions.handler import Handler, SignRule
 from certsos.functions.languages import Builder, CoqInput, Language
 
@@ -58,6 +60,13 @@ KINDS = tuple(_ENTRIES)
 class Elementary(Handler):
     is_smooth, is_rational, is_algebraic = True, False, False
 
+    @property
+    def curve(self) -> Curve | None:
+        d = self.definition
+        if d.kind is not Kind.POWER or any(d.second):
+            return CURVES.get(d.kind)
+        return power(k) if (k := to_float(d.second.get((), ZERO))) not in (0, 1) and math.isfinite(k) else None
+
     def evaluate(self, values: Sequence[float]) -> float:
         return _ENTRIES[self.definition.kind].value(*values)
 
@@ -90,6 +99,5 @@ class Elementary(Handler):
         return sympy.pi if kind is Kind.PI else getattr(sympy, "Pow" if kind is Kind.POWER else kind)(*operands)
 
     def coq(self, t: int, data: CoqInput) -> str:
-        return " ".join(
-            [self.definition.kind.capitalize(), str(t + 1), *map(data.expression, self.definition.operands)]
-        )
+        d = self.definition
+        return f"Elementary {t + 1} {d.kind.capitalize()} {data.expression(d.first)} {data.expression(d.second)}"

@@ -10,6 +10,7 @@ from flint import fmpq
 from certsos.algebra.definition import Definition
 from certsos.algebra.formula import Atom
 from certsos.algebra.polynomial import Polynomial
+from certsos.functions.curves import Curve
 from certsos.functions.languages import Builder, CoqInput, Language
 
 
@@ -51,6 +52,11 @@ class Handler(ABC):
     @property
     def radical(self) -> tuple[Polynomial, int] | None:
         """p and n, if it is the real n-th root of p."""
+        return None
+
+    @property
+    def curve(self) -> Curve | None:
+        """Its graph, if it is a function of its first operand alone that the rule `line` can bound."""
         return None
 
     @property

@@ -20,6 +20,14 @@ if TYPE_CHECKING:
 FEW_VARIABLES = 8
 # The two methods for a minimum that take note of each other.
 SOS, BRANCH_AND_BOUND = "sos", "branch and bound"
+# The equation of a root takes more products the higher its degree. Beyond this sum of degrees, a tree bounds the roots
+# by lines, which takes a certificate of version 3. Square and cube roots do not count.
+ROOT_DEGREES = 24
+
+
+def needs_graphs(problem: Problem) -> bool:
+    """Whether a tree needs the graphs of its functions, and not only their polynomial facts."""
+    return not problem.is_algebraic or sum(d.degree for d in problem.definitions if d.degree > 3) > ROOT_DEGREES
 
 
 @dataclass(eq=False)

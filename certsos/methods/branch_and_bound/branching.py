@@ -34,12 +34,15 @@ class Brancher:
     def __init__(self, relaxer: Relaxer, box: Box) -> None:
         self.relaxer, model = relaxer, relaxer.model
         used = [w for w in model.products if model.is_used(w)]
-        leaves: dict[int, set[int]] = {}
+        leaves = {placed.quantities[0]: {placed.quantities[1]} - {0} for placed in model.graphs}
         for w, factors in model.products.items():
             leaves[w] = set().union(*(leaves.get(q, {q}) for q in factors))
         self._products = np.array([(w, *model.products[w]) for w in used], dtype=np.int64).reshape(-1, 3).T
         self._needs = np.array([[2 * w + k in model.required for w in used] for k in (0, 1)], dtype=bool)
         pairs = [(k, q) for k, w in enumerate(used) for q in sorted(leaves[w])]
+        sides = [placed for placed, _ in relaxer.rows.lines.sides]
+        pairs += [(k, placed.quantities[1]) for k, placed in enumerate(sides, len(used)) if not placed.graph.scale]
+        self._values = np.array([placed.quantities[0] for placed in sides], dtype=np.int64)
         self._owners, self._leaves = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         self._envelopes = np.array([side >> 1 for side, _, _ in relaxer.rows.envelopes], dtype=np.int64)
         self._size = len(model)
@@ -82,7 +85,7 @@ class Brancher:
         return [Split(2 * q, below, (1 - part, part), True) for q, below, part in parts]
 
     def _factors(self, node: Node) -> list[Split]:
-        """The factors of the products that the relaxation gets wrong, by what that seems to cost."""
+        """The operands of the products and graphs that the relaxation gets wrong, by what that seems to cost."""
         values, solution = np.array(node.box.values), node.solution
         widths = self._widths_of(values)
         shares = np.where(np.isinf(widths), 2.0, widths / np.where(np.isinf(self._widths), 1 + widths, self._widths))
@@ -96,7 +99,13 @@ class Brancher:
             )
             errors = np.abs(errors) * is_wrong * np.where((a == b) & (errors > 0), 1e-3, 1.0)
             weights = np.bincount(self._envelopes, solution.weights[: len(self._envelopes)], self._size)
-            costs, relative = errors * weights[w], errors / (solution.units[w] + np.abs(x[w]) + errors + 1e-100)
+            costs = errors * weights[w]
+            if (rows := self.relaxer.rows).lines.sides:
+                of_lines = solution.weights[rows.first_line : rows.inequalities]
+                more = rows.lines.errors(node.box.values, x.tolist(), of_lines)
+                errors, costs = np.append(errors, more[0]), np.append(costs, more[1])
+            tops = np.append(w, self._values)
+            relative = errors / (solution.units[tops] + np.abs(x[tops]) + errors + 1e-100)
             costs = costs / (costs.sum() + 1e-100) + 0.2 * relative / (relative.sum() + 1e-100)
             scores = np.bincount(self._leaves, costs[self._owners], self._size).astype(float) * np.sqrt(shares)
             vanishing = is_wrong & (values[2 * w + (x[a] * x[b] > 0)] == 0) & (a != b)

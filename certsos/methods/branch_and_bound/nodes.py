@@ -88,6 +88,7 @@ class Relaxer:
         model, values = self.model, np.array(box.values)
         needed = {q for factors in model.products.values() for q in factors} | set(self.integers.tolist())
         needed |= {bound.side >> 1 for choice in choices for bound in choice.bounds()}
+        needed |= {q for placed in model.graphs for q in placed.quantities[:2]}
         needed |= {w for w, (a, b) in model.products.items() if a == b}
         self._implied = np.array(
             [s for s in range(len(values)) if s >> 1 not in needed and values[s] > -1e7], dtype=int
@@ -107,7 +108,7 @@ class Relaxer:
 
     @property
     def effort(self) -> float:
-        return self.program.lp.work + self.propagator.effort + self.other_work
+        return self.program.lp.work + self.propagator.effort + self.rows.lines.effort + self.other_work
 
     def is_closed(self, node: Node) -> bool:
         return bool(node.conflict) or passes(node.floor, self.cutoff)
@@ -137,11 +138,13 @@ class Relaxer:
             return
         rows, values = self.rows, np.array(node.box.values)
         (limits, bounds), reaches, last = self._column_bounds(node, values), list(REACHES), -math.inf
-        points = first = rows.spread(values, reaches.pop(0)) if node.points is None else node.points
+        points = first = (
+            rows.spread(values, reaches.pop(0)) if node.points is None else rows.inherited(values, node.points)
+        )
         for turn in range(MAX_ROUNDS):
             self.program.load(values, points, node.basis, limits)
             if not (solution := self.program.solve(self.objective)):
-                if reaches and np.isinf(values.reshape(-1, 2)[rows.curved[:, 3]]).any():
+                if reaches and np.isinf(values.reshape(-1, 2)[rows.arguments]).any():
                     points = rows.spread(values, reaches.pop(0))
                     continue
                 self.program.load(values, points := first, None)
@@ -149,7 +152,7 @@ class Relaxer:
                 last = math.inf
             node.points, node.basis = points, self.program.lp.basis
             self._record(node, solution, bounds if last < math.inf else node.box.bounds.copy())
-            if not solution or solution.x is None or self.is_closed(node) or not rows.curves:
+            if not solution or solution.x is None or self.is_closed(node) or not rows.tops.size:
                 return
             is_integral = not (self.fractions(solution.x) > 1e-6).any()
             is_slow = solution.value - last < progress * self.gap(node)
@@ -212,9 +215,9 @@ class Relaxer:
         """Each violated tangent replaces the farthest one that has no weight. None if they cannot gain enough."""
         x = solution.x
         assert x is not None
-        rows, tops = self.rows, self.rows.curved[:, 0]
+        rows, tops = self.rows, self.rows.tops
         best, violations = rows.touching(values, x)
-        weights = solution.weights[len(rows.envelopes) : rows.inequalities].reshape(-1, SLOTS)
+        weights = solution.weights[len(rows.envelopes) :][: points.size].reshape(-1, SLOTS)
         is_new = (violations > 1e-11 * (np.abs(x[tops]) + solution.units[tops] / 10)) & (best != points.T).all(axis=0)
         is_free = weights.sum(axis=1) == 0  # nothing tells what its tangent would gain
         is_large = violations > 1e-3 * (np.abs(x[tops]) + 1e-3 * solution.units[tops])

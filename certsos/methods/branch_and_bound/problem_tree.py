@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from certsos.methods.branch_and_bound.cuts import strengthened
 from certsos.methods.branch_and_bound.finding.finder import Finder
+from certsos.methods.branch_and_bound.graphs.reformulation import reformulated
 from certsos.methods.branch_and_bound.nodes import Node
 from certsos.methods.branch_and_bound.root import Premises, Root
 from certsos.methods.branch_and_bound.search import Tree
@@ -18,10 +19,11 @@ class ProblemTree:
         """A worker is given the cuts, so that it has the same model."""
         self.budget, problem = budget, incumbent.problem
         self.statement = Statement(problem)
-        facts = self._facts = [*self.statement.facts, *self.statement.domain()]
+        facts, names = reformulated(self.statement)
+        self._facts = [*self.statement.facts, *self.statement.domain()]
 
         def build(premises: Premises) -> Root:
-            return Root(premises, problem.objective, len(problem.names), problem.integers, budget)
+            return Root(premises, problem.objective, names, budget)
 
         self.root, self.cuts = strengthened(facts, build, budget) if cuts is None else (build([*facts, *cuts]), cuts)
         self.reset(incumbent)

@@ -8,6 +8,7 @@ from certsos.algebra.polynomial import degree, scale, variables_of
 from certsos.algebra.rational import ONE
 from certsos.methods.branch_and_bound.cuts import strengthened
 from certsos.methods.branch_and_bound.finding.conditions import Conditions
+from certsos.methods.branch_and_bound.graphs.graph import Names
 from certsos.methods.branch_and_bound.nodes import Node
 from certsos.methods.branch_and_bound.pacing import paced
 from certsos.methods.branch_and_bound.root import Root, polynomials_of
@@ -36,7 +37,7 @@ def refutation(
     leading = max(reversed(signed), key=lambda f: (degree(f.polynomial) > 1, len(f.polynomial) > 2), default=None)
     objective = scale(leading.polynomial, -ONE) if leading else {}
     used, others = [i for i in integers if i < size], [f for f in facts if f is not leading]
-    root, _ = strengthened(others, lambda premises: Root(premises, objective, size, used, budget), budget)
+    root, _ = strengthened(others, lambda premises: Root(premises, objective, Names(size, used), budget), budget)
     conditions, is_found = Conditions(facts, {}, size, root.model.integers), False
 
     def watch(node: Node) -> None:

@@ -1,7 +1,7 @@
 """Facts, as a model with bounds on its quantities and with choices between further bounds."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -11,6 +11,7 @@ from certsos.algebra.formula import atoms
 from certsos.algebra.polynomial import Polynomial, constant, scale, variable, variables_of
 from certsos.algebra.rational import ONE, ZERO, to_float
 from certsos.exact.factoring import factors_of
+from certsos.methods.branch_and_bound.graphs.graph import Names
 from certsos.methods.branch_and_bound.relaxing.box import HUGE, Bound, Box, Conflict, Given
 from certsos.methods.branch_and_bound.relaxing.model import Model
 from certsos.methods.branch_and_bound.strengthening import implied
@@ -60,14 +61,13 @@ def polynomials_of(premises: Premises) -> Iterator[Polynomial]:
 class Root:
     """The objective is its constant plus `unit` times the side `objective`."""
 
-    def __init__(
-        self, premises: Premises, objective: Polynomial, variables: int, integers: Iterable[int], budget: Budget
-    ) -> None:
+    def __init__(self, premises: Premises, objective: Polynomial, names: Names, budget: Budget) -> None:
         self.budget = budget
         facts = [premise for premise in premises if isinstance(premise, Fact)]
         pairs = {fact: ends for fact in facts if (ends := _two_points(fact))}
         binary = [max(max(fact.polynomial)) for fact in pairs]
-        model = self.model = Model(variables, integers, binary)
+        model = self.model = Model(names.size, names.integers, binary)
+        model.add_graphs(names.graphs, names.atoms)
         self._divisors = {frozenset(fact.polynomial.items()) for fact in facts if fact.relation == "!="}
         model.denominators = dict(filter(None, (self._quotient(f.polynomial) for f in facts if f.relation == "==")))
         between = [bound for fact, ends in pairs.items() for bound in self._between(fact, *ends)]
@@ -84,6 +84,7 @@ class Root:
         self.offset, self.choices = objective.get((), ZERO), case.choices
         self.objective = 2 * model.sum(terms)
         model.require(self.objective)
+        model.add_perspectives(names.graphs)
         self.box, self.conflict = Box([], []), None
         self.box.grow(len(model))
         for bound in [*self._axioms(), *between, *case.bounds]:
@@ -119,6 +120,10 @@ class Root:
         for w, (a, b) in model.products.items():
             if a == b:
                 yield self.given(2 * w, ZERO, conclude(model.polynomial(2 * w), square(model.polynomial(2 * a))))
+        for placed in model.graphs:
+            for fact in placed.graph.domain if placed.operand > 1 else ():
+                if fact.polynomial == placed.graph.operand.polynomial:
+                    yield self.given(placed.operand, ZERO, fact, 1 / abs(placed.exact_units[1]))
         for q, (part, unit) in model.semidefinite.items():
             assert part.gram
             by = Sum((Term(1 / unit, (), tuple(map(variable, variables_of(part.rest))), part.gram),))
@@ -182,6 +187,7 @@ class Root:
         if is_quotient and len(p) == len(is_quotient[1]) + 1 and c:
             self._hyperbola(*is_quotient)
         factored = factored and fact.relation == "==" and len(p) > 1 and not is_quotient
+        factored = factored and model.atoms.keys().isdisjoint(variables_of(p))
         content, factors = factors_of(p) if factored else (ONE, [])
         if sum(k for _, k in factors) > 1:
             parts = [model.factor(f) for f, k in factors for _ in range(k)]

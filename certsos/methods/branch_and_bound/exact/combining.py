@@ -1,14 +1,19 @@
 """A weighted sum of rows in exact arithmetic, and the small changes of its weights that make columns cancel."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
 from certsos.algebra.rational import ZERO, from_float
 from certsos.exact.repair import Form, add_form, sparse_correction
+from certsos.methods.branch_and_bound.relaxing.box import Bound
+from certsos.proofs.facts import Fact
 from certsos.proofs.sums import Term
 
+Exact = tuple[fmpq, Fact]  # a value, and the fact that a side less this value is at least 0
+# It yields each bound that it needs, and is sent the exact one.
+type Replay[T] = Generator[Bound | None, Exact | None, T]
 # A weight within rounding error of a multiple of 1 / this is taken for it, so that simple proofs stay simple.
 COMMON = 2**6 * 3**2 * 5**3 * 7 * 11 * 13
 # A column has cancelled in floating point if what is left of it is below this share of its terms.

@@ -7,15 +7,17 @@ from flint import fmpq
 
 from certsos.algebra.polynomial import Polynomial, add, constant, scale
 from certsos.algebra.rational import ONE, ZERO, from_float, to_float
-from certsos.methods.branch_and_bound.exact.combining import Row, residual
-from certsos.methods.branch_and_bound.exact.duals import Duals, Exact, Replay, envelope
+from certsos.methods.branch_and_bound.exact.combining import Exact, Replay, Row, residual
+from certsos.methods.branch_and_bound.exact.duals import Duals, envelope
 from certsos.methods.branch_and_bound.relaxing.box import (
     Assumed,
     Bound,
     Conflict,
     Dual,
     Given,
+    Image,
     Linear,
+    Preimage,
     Product,
     Quotient,
     Root,
@@ -125,6 +127,10 @@ class Deriver:
                 return (yield from self._quotient(side, reason))
             case Root():
                 return (yield from self._root(side, reason))
+            case Image(k):
+                return (yield from self.duals.lines.image(self.model.graphs[k], side, reason))
+            case Preimage(k):
+                return (yield from self.duals.lines.preimage(self.model.graphs[k], side, reason))
             case _:
                 assert isinstance(reason, Dual)
                 return (yield from self.duals.explain(goal, reason, wanted, allows_equal))

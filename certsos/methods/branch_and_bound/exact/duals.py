@@ -1,14 +1,23 @@
 """The dual solution of a linear relaxation, as an exact sum. Whatever the rows leave is taken up by the bounds."""
 
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
 from certsos.algebra.polynomial import add, constant, multiply, scale
 from certsos.algebra.rational import ONE, ZERO, from_float, to_float
 from certsos.exact.repair import Form
-from certsos.methods.branch_and_bound.exact.combining import Row, cancelling, exact_weight, repaired, residual
+from certsos.methods.branch_and_bound.exact.combining import (
+    Exact,
+    Replay,
+    Row,
+    cancelling,
+    exact_weight,
+    repaired,
+    residual,
+)
+from certsos.methods.branch_and_bound.exact.lines import ExactLines, ends_of
 from certsos.methods.branch_and_bound.relaxing.box import Bound, Bounds, Dual
 from certsos.methods.branch_and_bound.relaxing.gram import Gram
 from certsos.methods.branch_and_bound.relaxing.model import signed
@@ -16,9 +25,6 @@ from certsos.methods.branch_and_bound.relaxing.rows import SLOTS, Rows
 from certsos.proofs.facts import Fact, assume, lemma, rounded, split
 from certsos.proofs.sums import Contradiction, Sum, Term, product
 
-Exact = tuple[fmpq, Fact]  # a value, and the fact that a side less this value is at least 0
-# It yields each bound that it needs, and is sent the exact one.
-type Replay[T] = Generator[Bound | None, Exact | None, T]
 # Rounding errors cannot be left to a bound that is farther out.
 FAR = 1e7
 
@@ -30,7 +36,7 @@ def envelope(side: int, i: int, j: int, first: Exact, second: Exact, weight: fmp
 
 class Duals:
     def __init__(self, rows: Rows) -> None:
-        self.rows = rows
+        self.rows, self.lines = rows, ExactLines()
         self.early_boxes: Sequence[Bounds] = ()  # loosest first. Their bounds hold in the whole tree
         self._chords: dict[tuple[int, fmpq], Fact] = {}
 
@@ -104,6 +110,8 @@ class Duals:
             side, i, j = rows.envelopes[k]
             first, second = (yield bounds[i]), (yield bounds[j])
             return first and second and envelope(side, i, j, first, second, weight)
+        if k >= rows.first_line:
+            return (yield from self._line(k - rows.first_line, weight, dual))
         curve, slot = divmod(k - len(rows.envelopes), SLOTS)
         top, middle, a, b = rows.curves[curve]
         if math.isnan(point := dual.points[curve, slot]):
@@ -120,6 +128,12 @@ class Duals:
             return None
         terms = [Term(ONE, (sign[1],), base), Term(sign[0], (), base)][: 1 + bool(sign[0])]
         return Row([(q, -x) for q, x in form] if is_negative else form, weight, terms)
+
+    def _line(self, k: int, weight: fmpq, dual: Dual) -> Replay[Row | None]:
+        (placed, support), slopes = self.rows.lines.rows[k], dual.points[len(self.rows.curves) :]
+        low, high = (None if placed.graph.scale else dual.bounds[placed.operand ^ flip] for flip in (0, 1))
+        m = float(slopes.flat[k]) if k < slopes.size else support.chord(*ends_of(placed, (low, high)))
+        return None if math.isnan(m) else (yield from self.lines.row(placed, support.sign, m, (low, high), weight))
 
     def _semidefinite(self, gram: Gram, bounds: Bounds) -> Replay[Row | None]:
         model, ends = self.rows.model, []

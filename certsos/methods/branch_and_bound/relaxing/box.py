@@ -81,6 +81,24 @@ class Root:
 
 
 @dataclass(slots=True)
+class Image:
+    """On the value of the model's graph with this number, from the bounds on its operand."""
+
+    graph: int
+    low: Bound | None
+    high: Bound | None
+
+
+@dataclass(slots=True)
+class Preimage:
+    """On a graph's operand, from a bound on its value. A periodic function needs a bound to `start` from."""
+
+    graph: int
+    value: Bound
+    start: Bound | None
+
+
+@dataclass(slots=True)
 class Dual:
     """From the weights of some rows of a linear relaxation, which had these bounds and points of tangency."""
 
@@ -91,7 +109,7 @@ class Dual:
     grams: Sequence[Gram] = ()  # further rows, of weight 1
 
 
-Reason = Given | Assumed | Linear | Product | Quotient | Root | Dual
+Reason = Given | Assumed | Linear | Product | Quotient | Root | Image | Preimage | Dual
 Conflict = tuple[Bound, Bound]  # on opposite sides, and crossing
 
 
@@ -104,6 +122,10 @@ def parents(bound: Bound) -> Bounds:
             return reason.product, reason.low, reason.high
         case Root():
             return reason.square, reason.earlier
+        case Image():
+            return reason.low, reason.high
+        case Preimage():
+            return reason.value, reason.start
     return reason.bounds
 
 

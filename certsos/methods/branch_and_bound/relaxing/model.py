@@ -1,11 +1,11 @@
-"""Polynomials as quantities, each a variable, a product of two others, or a sum of others.
+"""Polynomials as quantities, each a variable, a product of two others, a sum of others, or the value of a graph.
 
 Quantity 0 is the number 1, and quantity i + 1 is variable i. Quantity q has two sides: 2q stands for its polynomial,
 and 2q + 1 for the negative of that. So every bound is a lower bound on a side, and `side ^ 1` is the opposite side.
 A form is a linear combination of quantities.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import reduce
 
 from flint import fmpq
@@ -14,6 +14,8 @@ from certsos.algebra.polynomial import Monomial, Polynomial, add_into, constant,
 from certsos.algebra.rational import ONE, ZERO
 from certsos.exact.dense import fast_product
 from certsos.exact.repair import Form, add_form
+from certsos.methods.branch_and_bound.graphs.graph import Graph
+from certsos.methods.branch_and_bound.relaxing.placed import Placed
 from certsos.methods.branch_and_bound.relaxing.squares import Completed, completed, components
 
 # Values that are integer multiples of a step are rounded only if no coefficient is more than so many steps.
@@ -37,6 +39,10 @@ class Model:
         self.slacks: set[int] = set()  # the sums that are part of nothing else
         self.semidefinite: dict[int, tuple[Completed, fmpq]] = {}  # each is a `rest`, divided by a number
         self.denominators: dict[int, Polynomial] = {}  # a variable's product with this is not multiplied out
+        self.graphs: list[Placed] = []  # without the perspectives
+        self.perspectives: list[Placed] = []  # those that the linear relaxation has
+        self.atoms: dict[int, list[Monomial]] = {}  # by their first variable: monomials that are no products
+        self._operands: dict[int, list[int]] = {}  # of the graphs that have each quantity for their value
         self._polynomials = {0: constant(1)} | {i + 1: variable(i) for i in range(variables)}
         self._known: dict[Hashable, int] = {(): 0} | {(i,): i + 1 for i in range(variables)}
         self._expansions: dict[int, tuple[list[int], list[int]]] = {}  # the identities that each side of a sum needs
@@ -62,6 +68,34 @@ class Model:
             self.products[self.pairs[pair]] = pair
         return self.pairs[pair]
 
+    def add_graphs(self, graphs: Sequence[Graph], atoms: Sequence[Monomial]) -> None:
+        """This comes before any other polynomial, since those are split at the atoms."""
+        for m in sorted(atoms, key=len, reverse=True):
+            self._known[m] = q = self._new(False)
+            self._polynomials[q] = {m: ONE}
+            self.atoms.setdefault(m[0], []).append(m)
+        self.graphs = [Placed(graph, self.factor) for graph in graphs if not graph.scale]
+        for placed in self.graphs:
+            self._operands.setdefault(placed.quantities[0], []).append(placed.quantities[1])
+
+    def add_perspectives(self, graphs: Sequence[Graph]) -> None:
+        """This comes last. A perspective is kept if the relaxation needs the side that it bounds."""
+        for graph in graphs:
+            bounded, sign = (graph.operand, -1) if graph.is_inverse else (graph.value, graph.curve.curvature)
+            terms = bounded.polynomial.items() if graph.scale else ()
+            is_needed = any(2 * self._known.get(m, -1) + (sign * c < 0) in self.required for m, c in terms)
+            if is_needed and len(set((placed := Placed(graph, self.factor)).quantities)) == 3:
+                self.perspectives.append(placed)
+                self._state(placed.quantities)
+
+    def _state(self, quantities: Iterable[int]) -> None:
+        """Give the linear relaxation the identities of those that are sums, and nothing for their terms."""
+        for q in quantities:
+            for k in self._expansions.get(q, ((), ()))[0]:
+                if k not in self.rows:
+                    self.rows[k] = None
+                    self._state(self.identities[k][1])
+
     def is_used(self, q: int) -> bool:
         return 2 * q in self.required or 2 * q + 1 in self.required
 
@@ -76,6 +110,9 @@ class Model:
     def _halves(self, m: Monomial) -> tuple[Monomial, Monomial]:
         """A square if it is one. Otherwise the variables are kept apart, in factors that exist if there are such."""
         runs = [(i,) * k for i, k in powers(m)]
+        for atom in (atom for run in runs for atom in self.atoms.get(run[0], ())):
+            if (rest := tuple(i for i in m if i not in atom)) and tuple(i for i in m if i in atom) == atom:
+                return atom, rest
         if all(len(run) % 2 == 0 for run in runs):
             return m[::2], m[::2]
         if len(runs) == 1:
@@ -107,7 +144,7 @@ class Model:
         q, unit = signed(*self.side_of(p))
         self.slacks.discard(q)
         if () not in p or not q:
-            return q, unit or p[()]
+            return q, unit or p.get((), ZERO)
         if (key := frozenset((p := scale(p, 1 / unit)).items())) not in self._known:
             self._known[key] = self.sum(p, {q: ONE, 0: p[()]})
         self.slacks.discard(self._known[key])
@@ -183,7 +220,8 @@ class Model:
             if (side := waiting.pop()) in self.required:
                 continue
             self.required.add(side)
-            waiting += [2 * factor + sign for factor in self.products.get(side >> 1, ()) for sign in (0, 1)]
+            parts = *self.products.get(side >> 1, ()), *self._operands.get(side >> 1, ())
+            waiting += [2 * part + sign for part in parts for sign in (0, 1)]
             for k in self._expansions.get(side >> 1, ((), ()))[side & 1]:
                 self.rows[k] = None
                 waiting += [2 * q + ((c < 0) ^ (side & 1)) for q, c in self.identities[k][1].items() if q != side >> 1]

@@ -1,4 +1,4 @@
-"""Bounds that follow from other bounds, through one identity or one product at a time."""
+"""Bounds that follow from other bounds, through one identity, product or graph at a time."""
 
 import math
 from collections import deque
@@ -11,7 +11,9 @@ from certsos.methods.branch_and_bound.relaxing.box import (
     Bound,
     Box,
     Conflict,
+    Image,
     Linear,
+    Preimage,
     Product,
     Quotient,
     Reason,
@@ -35,7 +37,7 @@ class _Crossed(Exception):
 
 
 class Propagator:
-    """A rule is a product, or an identity read one way: a sum of sides with positive weights is at most 0."""
+    """A rule is a product, a graph, or an identity read one way: a sum of sides with positive weights is at most 0."""
 
     def __init__(self, model: Model, objective: int) -> None:
         self.integral, self.effort = model.integral, 0.0
@@ -54,6 +56,11 @@ class Propagator:
             for side in set(triple):
                 self.watchers[side].append(~k)
                 self.watchers[side + 1].append(~k)
+        self.graphs = model.graphs
+        for k, placed in enumerate(self.graphs, len(self.products)):
+            for q in placed.quantities[:2]:
+                self.watchers[2 * q].append(~k)
+                self.watchers[2 * q + 1].append(~k)
         self.idle = {2 * q + sign for q in [0, *model.slacks] for sign in (0, 1)} - {2 * objective}
         self._box, self._queue, self._queued = Box([], []), deque[int](), set[int]()
 
@@ -62,15 +69,18 @@ class Propagator:
         queue = deque(dict.fromkeys(k for side in changed for k in self.watchers[side]))
         self._box, self._queue, self._queued = box, queue, set(queue)
         try:
-            for _ in range(VISITS * (len(self.sums) + len(self.products))):
+            for _ in range(VISITS * (len(self.sums) + len(self.products) + len(self.graphs))):
                 if not queue:
                     break
                 if (k := queue.popleft()) >= 0:
                     self._sum(k)
                     self._queued.remove(k)
-                else:
+                elif ~k < len(self.products):
                     self._queued.remove(k)
                     self._product(*self.products[~k])
+                else:
+                    self._queued.remove(k)
+                    self._graph(~k - len(self.products))
         except _Crossed as crossed:
             conflict: Conflict = crossed.args[0]
             return conflict
@@ -150,6 +160,22 @@ class Propagator:
                         continue
                     if value > values[i + sign] and self._worthwhile(i + sign, value):
                         self._note(i + sign, value, Quotient(product, low, bounds[j ^ 1]))
+
+    def _graph(self, k: int) -> None:
+        placed, values, bounds = self.graphs[k], self._box.values, self._box.bounds
+        self.effort += 40 * TERM_WORK
+        unit, operand = abs(placed.units[0]), placed.operand
+        for side, support in zip((placed.value, placed.value ^ 1), placed.supports.values()):
+            ends = placed.ends(values)
+            if (bound := bounds[side]) and operand > 1:
+                for own, start, direction in ((operand, ends[0], 1), (operand ^ 1, ends[1], -1)):
+                    if (end := support.reach(values[side] * unit, start, direction)) is not None:
+                        value = direction * end / abs(placed.units[1])
+                        if value > values[own] and self._worthwhile(own, value):
+                            self._note(own, value, Preimage(k, bound, bounds[own] if placed.curve.period else None))
+            value = support.intercept(0.0, *placed.ends(values))[0] / unit
+            if value > values[side] and self._worthwhile(side, value):
+                self._note(side, value, Image(k, bounds[operand], bounds[operand ^ 1]))
 
     def _square(self, w: int, a: int) -> None:
         values, bounds = self._box.values, self._box.bounds

@@ -1,4 +1,4 @@
-"""The rows of a model's linear relaxation: first the envelopes, then the tangents, and then the identities.
+"""The rows of a model's linear relaxation: envelopes, tangents, the lines of graphs, and then the identities.
 
 An envelope is the product of the bounds on two sides (McCormick, 1976). A tangent is a * (b - c)^2 >= 0 for a number c,
 where a is a side that is at least 0, and where a, a * b and a * b^2 are all quantities. For a square, a is 1.
@@ -8,6 +8,7 @@ import numpy as np
 
 from certsos.algebra.rational import to_float
 from certsos.arrays import Bools, Floats, offsets
+from certsos.methods.branch_and_bound.relaxing.lines import Lines
 from certsos.methods.branch_and_bound.relaxing.model import Model
 
 # The tangents that each curve has at a time. At most two are binding, and a new one replaces one of the others.
@@ -35,7 +36,17 @@ class Rows:
         self._secants = np.flatnonzero(self._sides[:, 1] ^ 1 == self._sides[:, 2])
         self.curved = np.array(curves, dtype=np.int64).reshape(-1, 4)
         self.on_lattice: Bools = np.array([not a and model.integral[b] for _, _, a, b in curves], dtype=bool)
-        self.inequalities = len(envelopes) + SLOTS * len(curves)
+        varying = [placed for placed in model.graphs if placed.operand > 1]
+        sides = [(placed, s) for placed in varying for s in (1, -1) if placed.value ^ (s < 0) in model.required]
+        self.lines = Lines([*sides, *((placed, placed.curve.curvature) for placed in model.perspectives)], SLOTS)
+        # For each curve, and then each graph with tangents: its value and its argument. Its `points` are then slopes.
+        touched = self.lines.columns[: SLOTS * len(self.lines.touched) : SLOTS]
+        self.tops, self.arguments = (
+            np.append(self.curved[:, 0], touched[:, 0]),
+            np.append(self.curved[:, 3], touched[:, 1]),
+        )
+        self.first_line = len(envelopes) + SLOTS * len(curves)
+        self.inequalities = self.first_line + len(self.lines.rows)
         self.extend()
 
     def extend(self) -> None:
@@ -45,7 +56,8 @@ class Rows:
         first = self._sides >> 1
         first[self._secants, 2] = 0
         last = np.array([q for form in forms for q in form], dtype=np.int64)
-        self.columns = np.concatenate([first.ravel(), self.curved[:, :3].repeat(SLOTS, axis=0).ravel(), last])
+        tangents = self.curved[:, :3].repeat(SLOTS, axis=0)
+        self.columns = np.concatenate([first.ravel(), tangents.ravel(), self.lines.columns.ravel(), last])
         lengths = np.array([3] * self.inequalities + list(map(len, forms)), dtype=np.int64)
         self.starts, self.owners = offsets(lengths), np.arange(len(lengths)).repeat(lengths)
         self._fixed = np.array([to_float(c) for form in forms for c in form.values()])
@@ -64,8 +76,11 @@ class Rows:
         envelopes *= self._signs
         envelopes[self._secants, 1] += envelopes[self._secants, 2]
         envelopes[self._secants, 2] = 0.0
+        if self.lines.rows:
+            points, slopes = points[: len(self.curves)], points[len(self.curves) :]
+            entries[3 * self.first_line : 3 * self.inequalities] = self.lines.entries(values.tolist(), slopes).ravel()
         if self.curves:
-            tangents = entries[3 * count : 3 * self.inequalities].reshape(-1, SLOTS, 3)
+            tangents = entries[3 * count : 3 * self.first_line].reshape(-1, SLOTS, 3)
             tangents[..., 0], tangents[..., 1] = 1.0, -2 * points
             tangents[..., 2] = points * points - 0.25 * self.on_lattice[:, None]
             tangents *= self.orientation(values)[:, None, None]
@@ -89,7 +104,16 @@ class Rows:
         middle = np.clip(0.0, low, high)
         span = reach * np.maximum(1.0, np.abs(middle))
         low, high = np.maximum(low, middle - span), np.minimum(high, middle + span)
-        return self.rounded(low[:, None] + (high - low)[:, None] * np.linspace(0, 1, SLOTS))
+        points = self.rounded(low[:, None] + (high - low)[:, None] * np.linspace(0, 1, SLOTS))
+        return np.vstack([points, self.lines.spread(values.tolist(), reach)]) if self.lines.touched else points
+
+    def inherited(self, values: Floats, points: Floats) -> Floats:
+        """The points of a larger box, for this one."""
+        if not self.lines.touched:
+            return points
+        return np.vstack(
+            [points[: len(self.curves)], self.lines.inherited(values.tolist(), points[len(self.curves) :])]
+        )
 
     def touching(self, values: Floats, x: Floats) -> tuple[Floats, Floats]:
         """For each curve the tangent that x violates most, and by how much."""
@@ -97,4 +121,8 @@ class Rows:
         low, high = values[2 * self.curved[:, 3]], -values[2 * self.curved[:, 3] + 1]
         best = np.clip(np.divide(middle, a, out=b.copy(), where=np.abs(a) > 1e-100), low, high)
         c = self.rounded(best[:, None])[:, 0]
-        return c, (2 * c * middle - (c * c - 0.25 * self.on_lattice) * a - top) * self.orientation(values)
+        violations = (2 * c * middle - (c * c - 0.25 * self.on_lattice) * a - top) * self.orientation(values)
+        if not self.lines.touched:
+            return c, violations
+        slopes, distances = self.lines.touching(values.tolist(), x.tolist())
+        return np.append(c, slopes), np.append(violations, distances)
