@@ -7,11 +7,14 @@ from importlib.resources import files
 
 from certsos.certificate.proof import Proof
 from certsos.certificate.steps import AnyProof
-from certsos.exports.coq import identity, steps
+from certsos.exports.coq import identity, rules, steps
 
 
 def document(proof: AnyProof) -> str:
-    libraries, certificate, theorem = identity.parts(proof) if isinstance(proof, Proof) else steps.parts(proof)
+    if isinstance(proof, Proof):
+        libraries, certificate, theorem = identity.parts(proof)
+    else:
+        libraries, certificate, theorem = (steps if proof.version == 2 else rules).parts(proof)
     sections = [
         "(* A proof by certsos. The theorem is at the end, and needs only Coq's standard library. *)",
         *(files(__name__).joinpath(name).read_text("ascii").rstrip() for name in ("checker.v", *libraries)),

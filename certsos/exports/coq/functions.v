@@ -9,6 +9,8 @@
    boxes.v   is_box (l : list named) (facts : list fact) (b : box) : bool
              is_box_ok x l facts b : respects x l -> Forall (holds x) facts -> is_box l facts b = true -> False *)
 
+From Coq Require Import Lia.
+
 Definition real_power (p q : R) : R := if Rlt_dec 0 p then Rpower p q else 0.
 Definition floor (r : R) : R := IZR (Int_part r).
 Definition radical (n : nat) (r : R) : R := if Nat.even n then real_root n (Rmax 0 r) else real_root n r.

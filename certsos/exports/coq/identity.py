@@ -8,6 +8,7 @@ from certsos.algebra.rational import ONE
 from certsos.certificate.proof import Proof
 from certsos.certificate.statement import proves_empty
 from certsos.exports.coq.terms import (
+    COMPUTED,
     Cones,
     Expressions,
     Parts,
@@ -55,7 +56,7 @@ def _certificate(proof: Proof, below_sums: Sums) -> Iterator[str]:
 
     c = proof.denominator.constant if proof.denominator else ONE
     yield f"\nLemma checked : identity inequalities equalities objective lower_bound {ratio(c)} below above = true."
-    yield "Proof. vm_cast_no_check (eq_refl true). Qed. (* The kernel computes it, at Qed. *)"
+    yield COMPUTED
 
 
 def _theorem(proof: Proof, names: Sequence[str]) -> Iterator[str]:
