@@ -88,7 +88,7 @@ class Tex(Notation):
         return decimal_latex(x)
 
     def power(self, base: str, exponent: int | fmpq) -> str:
-        return f"{base}^{{{exponent}}}"
+        return self.superscripted(base, str(exponent))
 
     def relation(self, relation: str) -> str:
         return {">=": r"\ge", "<=": r"\le", "==": "=", "!=": r"\ne"}.get(relation, relation)
@@ -103,13 +103,11 @@ class Tex(Notation):
         return r"\pi" if name == "pi" else rf"\mathrm{{{name}}}"
 
     def superscripted(self, base: str, exponent: str) -> str:
-        return f"{base}^{{{exponent}}}"
-
-    def factor(self, i: int, exponent: int) -> str:
         """\\log(1 + x)^{2} could be the logarithm of a square."""
-        if exponent != 1 and self.is_plain(i) and (call := _CALL.match(self.names[i])):
-            return self.power(call[0], exponent) + self.names[i][call.end() :]
-        return super().factor(i, exponent)
+        call = _CALL.match(base)
+        if call and self.ungrouped(argument := base[call.end() :]) != argument:
+            return f"{call[0]}^{{{exponent}}}{argument}" if exponent.isdigit() else f"({base})^{{{exponent}}}"
+        return f"{base}^{{{exponent}}}"
 
     def absolute(self, p: Polynomial) -> str:
         return rf"\left|{self.compact(p)}\right|"

@@ -117,6 +117,12 @@ class Draft:
         """A power with any exponent. It uses up p."""
         return self.elementary.power(p, exponent) if any(exponent) else self.power(p, exponent.get((), ZERO))
 
+    def principal_power(self, p: Polynomial, exponent: Polynomial) -> Polynomial:
+        """As `raised`, for a language that has no real power of a negative number. Only a root is taken of one."""
+        if any(exponent) or self.is_beyond_roots(p, exponent.get((), ZERO)):
+            return self.elementary.power(p, exponent)
+        return self.power(p, exponent.get((), ZERO))
+
     def state(self, goal: Goal) -> None:
         if self.asked not in (None, goal):
             raise Refusal(f"this is {_TASKS[goal]}: use the command '{goal}', not '{self.asked}'")

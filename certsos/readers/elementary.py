@@ -61,7 +61,8 @@ class Elementary:
             return self.power(maximum(p, opposite), constant(exponent))
         if not 0 < exponent < 1:
             return self.arithmetic.multiply(p, self.power(maximum(p, opposite), constant(exponent - 1)))
-        return self._sum(*(self.power(maximum(side, {}), constant(exponent)) for side in (p, opposite)), sign=-1)
+        above, below = (self.power(maximum(side, {}), constant(exponent)) for side in (p, opposite))
+        return self._sum(above, below, -1)
 
     def logarithm(self, p: Polynomial, base: Polynomial) -> Polynomial:
         if base == self.definitions.find(EULER):
@@ -140,6 +141,8 @@ FORMULAS: dict[str, Formula] = {
     "log2": lambda build, p: build.logarithm(p, constant(2)),
     "log10": lambda build, p: build.logarithm(p, constant(10)),
 }
+# Those that are defined everywhere.
+TOTAL = frozenset({"exp", "sin", "cos", "atan", "sinh", "cosh", "tanh", "sech", "asinh"})
 # The key of `FORMULAS` for each usual spelling.
 SPELLINGS = {
     **{str(name): str(name) for name in FORMULAS},

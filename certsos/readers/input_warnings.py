@@ -65,8 +65,7 @@ class InputWarnings:
             raise error
         for name, (source, offset) in self.called.items():
             if name not in self.typed:
-                advice = "write log(x)/log(base)" if name.startswith("log") else f"for a product, write {name}*(...)"
-                raise source.error(offset, f"the function {name} is not supported; {advice}")
+                raise source.error(offset, f"the function {name} is not supported; for a product, write {name}*(...)")
         for check in self.checks:
             check()
         suspects = SuspectNames(names if self.typed else (), declared, has_functions)

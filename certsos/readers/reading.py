@@ -34,6 +34,9 @@ _FORMATS = (
 )
 
 
+ELEMENTARY = "an elementary function, a real power, pi or e"
+
+
 class Stated:
     """An object of ours that stands for a claim."""
 
@@ -129,13 +132,14 @@ def read_polynomials(sources: Sequence[object], draft: Draft | None = None) -> t
             else:
                 polynomials.append(read_value(source, draft))
             if draft.definitions.listed:
-                raise Refusal("expected a polynomial, without a quotient, root, abs, min or max")
+                raise Refusal("expected a polynomial, without a quotient, root, abs, min or max, or any other function")
     return draft.ordered(polynomials)
 
 
 def require_polynomial(problem: Problem, what: str) -> Problem:
     """The problem, if its objective, inequalities and equalities are all of it. `what` is that which needs it so."""
     obstacles = {
+        ELEMENTARY: not problem.is_algebraic,
         "a quotient, root, abs, min or max": problem.definitions,
         "a constraint with 'or' or '!='": problem.formulas,
         "a claim that is not one inequality": problem.equation or problem.claim,

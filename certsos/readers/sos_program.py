@@ -19,7 +19,7 @@ from certsos.functions import handler
 from certsos.readers.draft import Draft
 from certsos.readers.instances import substituted
 from certsos.readers.limits import Refusal
-from certsos.readers.reading import read_into, read_polynomials, require_polynomial
+from certsos.readers.reading import ELEMENTARY, read_into, read_polynomials, require_polynomial
 from certsos.readers.source import from_text
 from certsos.readers.symbolic.objects import read_value
 from certsos.readers.text.problem import read_expression
@@ -70,7 +70,14 @@ def one_relation(problem: Problem) -> Problem:
 
 def read_claim(source: object, given: Iterable[object] = ()) -> Claim:
     draft = Draft(Goal.PROVE, real=True)
-    return Claim(one_relation(read_into(draft, source, given)), draft.owners)
+    return Claim(one_relation(_read_algebraic(draft, source, given)), draft.owners)
+
+
+def _read_algebraic(draft: Draft, source: object, given: Iterable[object]) -> Problem:
+    problem = read_into(draft, source, given)
+    if draft.constants.settled or not problem.is_algebraic:
+        raise InputError(f"an SOS program or a dynamical system must be algebraic, and this has {ELEMENTARY}")
+    return problem
 
 
 def read_entry(source: object, draft: Draft, place: str) -> Polynomial:
@@ -95,7 +102,7 @@ def read_matrix(matrix: object, given: Iterable[object] = ()) -> Claim:
     for i, j in places:
         if entries[i, j] != entries[j, i]:
             raise InputError(f"the matrix must be symmetric, but entry ({i + 1}, {j + 1}) differs from its mirror")
-    read_into(draft, 0, given)
+    _read_algebraic(draft, 0, given)
     taken = {name.rstrip("0123456789") for name in draft.indices}
     stem = next(stem for k in count(1) for letter in "vwz" if (stem := letter * k) not in taken)
     vector = tuple(f"{stem}{i + 1}" for i in range(len(rows)))

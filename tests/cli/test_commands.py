@@ -56,7 +56,7 @@ def test_each_answer_as_text_and_as_one_object(run, line, code, status, start):
         ("solve x^2", "invalid choice: 'solve'"),
         ("minimize", "required: PROBLEM"),
         ("minimize missing.txt", "missing.txt: no such file"),
-        ("minimize 'x^2 + sin(x)'", "column 7"),
+        ("minimize 'x^2 + ceil(x)'", "column 7"),
         ("minimize x^2 + y^2", "an expression goes in quotes"),
         ("minimize x^2 --order two", "--order: invalid integer value: 'two'"),
         ("minimize x^2 --gap -1", "gap must be"),

@@ -29,6 +29,9 @@ SEEDS = {
         " p))(check-sat)(get-model)(get-value ((/ x 0) (mod |n 1| 0)))(get-assignment)(pop 1)\n(assert (let ((y (div"
         " (to_int x) |n 1|))) (=> (is_int x) (distinct y (abs -2) (as 1 Int)) ((_ divisible 2) y))))\n"
         '(check-sat-assuming (b))(get-unsat-core)(set-option :print-success true)(echo "a")(get-info :name)(reset)',
+        "(declare-const x Real)(declare-const y Real)(assert (< 0 x 1))(assert (> (log (+ 1 (/ 1 x))) (tan real.pi)"
+        " (^ x y) (pow x 0.3) (arcsin (* x y)) (asin y) (min (sqrt y) (sinh x))))(check-sat)"
+        "(get-value ((exp x) (log y)))",
         "(set-logic QF_NRA)(declare-const div Real)(define-fun abs ((a Real)) Real (pow a 2))(set-option :verbosity 1)"
         "(reset-assertions)(push)(assert (> div 0))(check-sat-using smt)(get-proof)(get-value (z))(pop)(exit)",
     ],
@@ -37,7 +40,9 @@ SEEDS = {
         "Equations e, f;\ne.. z =E= sqr(x)/(1 + n) + abs(b)**0.2; // g\nf.. min(x, n) =L= signpower(x, 2);\n"
         "$if not set a $set a rmip\n$ifthen %a% == rmip\nx.lo = -inf; b.prior = inf;\n$else\nn.fx = 1;\n$endif\n"
         "$goto l\n$onecho > a\n$offecho\n$label l\noption intvarup = 1;\nModel k /all - f/, m /k, f/;\n"
-        "Solve m using %a% minimizing z;\ndisplay z.l;"
+        "Solve m using %a% minimizing z;\ndisplay z.l;",
+        "Variables x, y, objvar;\nEquations e;\n"
+        "e.. objvar =E= exp(x)*log10(y) + x**y + cvpower(2, tan(pi*x)) + y**0.33333;",
     ],
     "lp": [
         "\\ c\nMaximize\n o: 2x + y[1] - [ x^2 + 4 x * n ]/2 + 1\nst\n c: -1 <= x y[1]^0.5 <= 1e30\n b = 1 -> s >= 2\n"

@@ -171,9 +171,9 @@ def test_the_goal_must_fit():
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("e.. z =e= exp(x);", "function exp"),
+        ("e.. z =e= errorf(x);", "function errorf"),
         ("e.. z =e= power(x, 0.5);", "integer exponent"),
-        ("e.. z =e= 2**x;", "exponent"),
+        ("e.. z =e= (-2)**x;", "not defined"),
         ("e.. z =e= x**2**3;", "ambiguous"),
         ("e.. z =e= power(x);", "power"),
         ("e.. z =e= y;", "y is not a declared"),

@@ -151,7 +151,7 @@ def test_doubtful_readings_warn(text, reading, cause):
     [
         ("sqrt(1 - 2)", 1, "not real"),
         ("0^-1", 2, "division by zero"),
-        ("x^sqrt(2)", 2, "exponent is a rational"),
+        ("(-2)^sqrt(2)", 5, "not defined"),
         ("sqrt(x, y)", 1, "one argument"),
         ("sqrt x", 1, "write sqrt(...)"),
         ("√2x", 1, "how far"),

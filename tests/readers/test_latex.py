@@ -65,7 +65,7 @@ def test_doubtful_readings_warn(latex, cause):
 @pytest.mark.parametrize(
     ("latex", "column", "cause"),
     [
-        (r"x + \sin x", 5, r"\sin is not supported"),
+        (r"x + \lg x", 5, r"\lg is not supported"),
         (r"\frac{x}{1-1}", 8, "division by zero"),
         (r"\frac{x}", 8, "argument in braces"),
         (r"\frac{x}{y", 9, "never closed"),

@@ -50,8 +50,6 @@ def survives_a_certificate(problem):
         ("(x + 1)^(10^100)", "degree"),
         ("(" * 200_000, "nested"),
         ("1" + "^1" * 20_000, "nested"),
-        ("x^(1/4001)", "root"),
-        ("x^0.12345", "root"),
         ("|" * 20_000, "nested"),
         ("x>0 or (x>1 and (" * 60 + "x>2" + "))" * 60, "alternate"),
         ("x," * 2000 + "x > " + "y, " * 2000 + "y", "work"),

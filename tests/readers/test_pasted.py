@@ -72,7 +72,7 @@ def test_doubtful_readings_warn(text, reading, cause):
 
 @pytest.mark.parametrize(
     ("objective", "constraints", "advice"),
-    [("x^2 + y^2 - 2xy", [], "x*y"), ("x1x2", ["x1 >= x2"], "x1*x2"), ("π*r^2", [], "3.14 <= π")],
+    [("x^2 + y^2 - 2xy", [], "x*y"), ("x1x2", ["x1 >= x2"], "x1*x2"), ("π*r^2", [], "constant pi")],
 )
 def test_doubtful_names_warn(objective, constraints, advice):
     with pytest.warns(InputWarning, match=re.escape(advice)):
@@ -83,14 +83,13 @@ def test_doubtful_names_warn(objective, constraints, advice):
     ("text", "column", "cause"),
     [
         ("x + 0,5", 6, "comma between digits"),
-        ("x + sin(x)", 5, "function sin"),
-        ("2 cos x", 3, "function cos"),
+        ("x + ceil(x)", 5, "function ceil"),
+        ("2 cos x", 3, "write cos(...)"),
         ("x + erf(x)", 5, "function erf"),
         ("f(x, y) = x", 1, "function f"),
         ("f = x^2", 3, "without 'f ='"),
         ("x(1)^2 + x", 1, "x[1]"),
         ("x[i]", 2, "index"),
-        ("2^x", 2, "an exponent is a rational"),
         ("xⁿ", 2, "unexpected character"),
         ("x½", 2, "unexpected character"),
         ("x ²", 3, "directly follow"),

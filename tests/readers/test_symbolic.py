@@ -68,9 +68,9 @@ def test_text_and_relations_mix():
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        (sympy.sin(x), "sin is not supported"),
+        (sympy.erf(x), "erf is not supported"),
         (sympy.cbrt(-8) * x, "use sympy.real_root"),
-        (2**x, "an exponent is a rational"),
+        ((-2) ** x, "not defined"),
         (sympy.sign(x) * y, "sign is not supported"),
         (sympy.Function("Abs")(x), "Abs is not supported"),
         (sympy.Sum(x * y, (y, 1, 2)), "doit"),
@@ -79,7 +79,7 @@ def test_text_and_relations_mix():
         (y / (1 + sympy.Piecewise((x, x > 0), (y, True))) >= 0, "stand under one"),
         (sympy.Piecewise((x, x > 0), (y, x < 0)) >= 0, "last condition"),
         (sympy.Float("1e-30000") * x, "limit"),
-        (sympy.pi * x, "pi is not a rational"),
+        (sympy.EulerGamma * x, "EulerGamma is not a rational"),
         (x + sympy.oo, "not a rational"),
         (sympy.I * x, "not a rational"),
         (float("nan"), "not a finite number"),

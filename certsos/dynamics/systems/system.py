@@ -152,7 +152,10 @@ def read_system(field: object, quantity: object = 0) -> System:
             f"A result then holds only while {stray} is constant, and not for a disturbance that varies in time"
         )
     if any(d.kind is not Kind.QUOTIENT for d in read.definitions):
-        raise InputError("a field must be polynomial or rational, with rational coefficients: no root, abs, min or max")
+        raise InputError(
+            "a field must be polynomial or rational, with rational coefficients: no root, abs, min or max, "
+            "and no function such as exp or sin"
+        )
     order = tuple(map(read.variables.index, states))
     rates = dict(zip(order, read.inequalities))
     symbols = {i: key for i, key in zip(order, field) if not isinstance(key, str)}

@@ -87,10 +87,7 @@ class Formulas(Parser):
         raise Refusal(f"expected {name}({'p, q, ...' if name in ('min', 'max') else usage})")
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        """GAMS defines a real power for a base >= 0 only, so one that is not a root has no case for a negative base."""
-        if any(exponent) or self.draft.is_beyond_roots(base, exponent.get((), ZERO)):
-            return self.draft.elementary.power(base, exponent)
-        return self.draft.power(base, exponent.get((), ZERO))
+        return self.draft.principal_power(base, exponent)
 
     def _power(self, name: str, p: Polynomial, n: fmpq) -> Polynomial:
         if name == "power" and n.q != 1:

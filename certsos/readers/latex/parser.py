@@ -152,7 +152,7 @@ class LatexParser(Parser):
             is_base = tokens.kinds[i + 1] == "^" and tokens.kinds[i + 2] != "number" and NAME in exponent
             if is_base or tokens.spelling(i) == UPRIGHT_E or tokens.words[i - 1] == "constant":
                 return {"e"}
-        return {"e"} & self.draft.constants.settled
+        return {"e"} & (self.draft.constants.settled | self.draft.constants.declared)
 
     def _lists(self) -> Iterator[Family]:
         kinds, listed = self.tokens.kinds, list[str]()

@@ -5,7 +5,11 @@ from collections.abc import Sequence
 
 from certsos.readers.limits import Refusal
 
-_NUMBER = r"\s*([-+]?(?:[0-9]{1,100}(?:[./][0-9]{1,100})?|\\infty))\s*"
+_PLAIN = r"[0-9]{1,100}(?:\.[0-9]{1,100})?"
+_MULTIPLE = rf"(?:(?:{_PLAIN}\s*)?\\pi|{_PLAIN})"
+_FRACTION = re.compile(rf"\\[dt]?frac\{{({_MULTIPLE})\}}\{{({_PLAIN})\}}")
+_END = rf"{_MULTIPLE}(?:\s*/\s*{_PLAIN})?|\\[dt]?frac\{{{_MULTIPLE}\}}\{{{_PLAIN}\}}|\\infty"
+_NUMBER = rf"\s*([-+]?(?:{_END}))\s*"
 _SET = re.compile(
     rf"""\s*(?:
       \\math(?:bb|bf)\s*(?:\{{([RZ])\}}|([RZ])) (\^\+ | \^\{{\+\}} | _\{{\s*(?:>|\\geq?)\s*0\s*\}})? (?![_^])
@@ -26,9 +30,13 @@ def membership(names: Sequence[str], text: str, start: int) -> tuple[str, int]:
         if low.lstrip("+") == "\\infty" or high == "-\\infty":
             raise Refusal("this interval is empty")
         ends = [(low, ">=" if opener == "[" else ">"), (high, "<=" if closer == "]" else "<")]
-        bounds = [f"{listed} {relation} {end}" for end, relation in ends if "infty" not in end]
+        bounds = [f"{listed} {relation} {_plain(end)}" for end, relation in ends if "infty" not in end]
         return f"({' and '.join(bounds)})" if bounds else f"real {listed};", match.end()
     if not letter:
         return f"binary {listed};", match.end()
     bound = f"({listed} {'>=' if 'ge' in sign else '>'} 0)" if sign else ""
     return f"integer {listed}; {bound}" if letter == "Z" else bound or f"real {listed};", match.end()
+
+
+def _plain(end: str) -> str:
+    return _FRACTION.sub(r"\1/\2", end).replace("\\pi", "π")

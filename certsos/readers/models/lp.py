@@ -209,7 +209,8 @@ class _Reader:
         while True:
             factor = variable(self._variable(not expected and self._may_be_heading(wrapped)))
             if self._skip("^"):
-                factor = self.draft.power(factor, self._sign() * decimal(self._take("number", "an exponent")))
+                exponent = self._sign() * decimal(self._take("number", "an exponent"))
+                factor = self.draft.principal_power(factor, constant(exponent))
             term = self.arithmetic.multiply(term, factor)
             expected = self._skip("*")
             if not expected and not self._has_factor():

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from flint import fmpq
 
 from certsos.algebra.formula import Atom
-from certsos.algebra.polynomial import Polynomial
+from certsos.algebra.polynomial import Polynomial, constant
 from certsos.algebra.rational import ZERO, decimal_text
+from certsos.readers.draft import Draft
 from certsos.readers.limits import Refusal, checked
+from certsos.readers.smtlib.bounds import Bounds
+from certsos.readers.smtlib.functions import applied, domain
 from certsos.readers.smtlib.numbers import Cases, Numbers, Unknown, euclidean
 from certsos.readers.smtlib.operators import Value, sort_of
 from certsos.readers.smtlib.syntax import Task, run
@@ -104,7 +108,19 @@ class Model:
             self.values[i] = yield from self._operation(self.numbers.unknowns[i])
         return self.values[i]
 
+    def _function(self, unknown: Unknown) -> Task[fmpq]:
+        operands = []
+        for p in unknown.operands:
+            operands.append(constant((yield from self._polynomial(p))))
+        if not all(Bounds((), (), ()).implies(*part) for part in domain(replace(unknown, operands=tuple(operands)))):
+            raise Refusal(f"the model gives {unknown.name} no value outside its domain")
+        if any(value := applied(unknown.name, operands, Draft())):
+            raise Refusal("this value is irrational, or depends on one that is")
+        return value.get((), ZERO)
+
     def _operation(self, unknown: Unknown) -> Task[fmpq]:
+        if unknown.is_function:
+            return (yield from self._function(unknown))
         if not unknown.operands:
             return (yield from self._cases(unknown.cases)) if unknown.cases else ZERO
         x = yield from self._polynomial(unknown.operands[0])

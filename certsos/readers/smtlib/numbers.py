@@ -15,6 +15,8 @@ from certsos.readers.smtlib.circuit import FALSE, TRUE, Circuit, key
 _CASES, _PRODUCT_TERMS, _DEGREE = 8, 10_000, 200
 # Long polynomials are copied freely up to this many terms in all. Afterwards only short ones are.
 _FREE_COPIES, _SHORT = 300_000, 32
+# Divisions that may be by zero, and functions that may be outside their domain, are compared in pairs.
+MAX_PAIRS = 50_000
 Cases = tuple[tuple[int, Polynomial], ...]
 
 
@@ -42,21 +44,23 @@ class Number:
 class Unknown:
     """A declared constant, or the value of an operation. Any values of the earlier ones let it meet its condition."""
 
-    name: str  # as declared, or the operation: term, quotient, div, mod or floor
+    name: str  # as declared, or the operation: term, quotient, div, mod, floor, or an elementary function
     sort: str
     operands: tuple[Polynomial, ...] = ()
     cases: Cases = ()  # of a term
     condition: int = TRUE  # for a division, this need hold only where the divisor is not zero
+    is_function: bool = False  # whether it is elementary. Its definition is then left to each question
 
     @property
     def divides(self) -> bool:
-        return len(self.operands) == 2
+        return len(self.operands) == 2 and not self.is_function
 
 
 class Numbers:
     """No polynomial is changed once it is made, since terms share them."""
 
     def __init__(self, characters: int) -> None:
+        self.characters = characters
         self.arithmetic = Arithmetic()
         self.arithmetic.allow(characters)
         self.circuit = Circuit()
@@ -180,6 +184,13 @@ class Numbers:
         return (
             r if q and not any(q) else self._unknown(Unknown("mod", "Int", (p, q)), lambda t: self.relation(t, "==", r))
         )
+
+    def function(self, name: str, *arguments: Number) -> Number:
+        """Of up to two arguments."""
+        operands = [self._operand(x) for x in arguments]
+        cases = self._pairs(*operands) if len(operands) == 2 else operands[0].cases if operands else [(TRUE,)]
+        unknowns = ((guard, Unknown(name, "Real", tuple(rest), is_function=True)) for guard, *rest in cases)
+        return Number(tuple((guard, self._unknown(unknown, lambda t: TRUE)) for guard, unknown in unknowns), False)
 
     def floor(self, x: Number) -> Number:
         return (

@@ -11,13 +11,19 @@ from certsos.readers.smtlib.numbers import Number, Numbers
 
 Value = int | Number  # a Boolean term is a literal of the circuit
 _MANY = 1 << 62
+# The elementary functions of cvc5 and dReal. As in cvc5, the first four are quotients, so each is total as / is.
+_RATIOS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "sec": (None, "cos"), "csc": (None, "sin")}
+_FUNCTIONS = {
+    **{name: name for name in ("exp", "log", "sqrt", "sin", "cos", "asin", "acos", "atan", "sinh", "cosh", "tanh")},
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
+}
 # The least and the most arguments. Solvers accept an `and` of one or none, and generated scripts rely on that.
 ARITIES = {
-    **dict.fromkeys(["not", "abs", "to_real", "to_int", "is_int"], (1, 1)),
+    **dict.fromkeys(["not", "abs", "to_real", "to_int", "is_int", *_RATIOS, *_FUNCTIONS], (1, 1)),
     **dict.fromkeys(["and", "or"], (0, _MANY)),
     **dict.fromkeys(["+", "-", "*"], (1, _MANY)),
     **dict.fromkeys(["=>", "xor", "=", "distinct", "<", "<=", ">=", ">", "/", "div"], (2, _MANY)),
-    **dict.fromkeys(["mod", "^", "pow"], (2, 2)),
+    **dict.fromkeys(["mod", "^", "pow", "min", "max"], (2, 2)),
     "ite": (3, 3),
 }
 # The functions that only some logics have, each with the sorts of those logics. Elsewhere a script may define them.
@@ -25,7 +31,7 @@ OPTIONAL: dict[str, frozenset[str] | None] = {
     **dict.fromkeys(["div", "mod", "abs"], frozenset({"Int"})),
     **dict.fromkeys(["to_real", "to_int", "is_int"], frozenset({"Int", "Real"})),
     "/": frozenset({"Real"}),
-    **dict.fromkeys(["^", "pow"]),  # no logic has these
+    **dict.fromkeys(["^", "pow", "min", "max", *_RATIOS, *_FUNCTIONS]),  # no standard logic has these
 }
 _ZERO = Number.of({}, True)
 
@@ -90,7 +96,14 @@ def _connective(numbers: Numbers, name: str, truths: list[int]) -> int:
 
 def _numeric(numbers: Numbers, name: str, terms: list[Number]) -> Value:
     x = terms[0]
+    if name in _FUNCTIONS:
+        return numbers.function(_FUNCTIONS[name], x)
+    if name in _RATIOS:
+        above, below = (numbers.function(f, x) if f else Number.of(constant(1), False) for f in _RATIOS[name])
+        return numbers.divide("quotient", above, below)
     match name:
+        case "min" | "max":
+            return numbers.choice(numbers.compare(x, "<=" if name == "min" else ">=", terms[1]), x, terms[1])
         case "+":
             return numbers.sum(terms)
         case "-":
@@ -117,10 +130,15 @@ def _numeric(numbers: Numbers, name: str, terms: list[Number]) -> Value:
 
 
 def _power(numbers: Numbers, base: Number, exponent: Number) -> Number:
-    """Not in the standard, but widely written. Solvers disagree on other exponents, and on 0^0."""
+    """Not in the standard, but widely written. Solvers disagree on other powers between integers."""
     n = exponent.constant
-    if n is None or n.q != 1 or not 1 <= n <= MAX_DEGREE:
-        raise Refusal(f"an exponent must be an integer within the limits 1 and {MAX_DEGREE:,}")
+    is_product = n is not None and n.q == 1 and n >= 1
+    if not (is_product or (base.is_integer and exponent.is_integer)):
+        return numbers.function("pow", base, exponent)
+    if n is None or not 1 <= n <= MAX_DEGREE:
+        raise Refusal(
+            f"an exponent must be an integer within the limits 1 and {MAX_DEGREE:,}, or belong to a real power"
+        )
     result = Number.of(constant(1), True)
     for bit in f"{int(n.p):b}":
         result = numbers.multiply(result, result)

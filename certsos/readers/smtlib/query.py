@@ -4,17 +4,17 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from certsos.algebra.formula import Atom, Or, atoms, mapped
+from certsos.algebra.definition import Definition
+from certsos.algebra.formula import Atom, Formula, atoms, mapped
 from certsos.algebra.polynomial import Polynomial, constant, scale, variable, variables_of
 from certsos.algebra.problem import Goal, Problem, natural_key
 from certsos.algebra.rational import ZERO
+from certsos.readers.definitions import FIRST_DEFINED
 from certsos.readers.limits import Refusal, check_statement
 from certsos.readers.models.naming import distinct_names
 from certsos.readers.smtlib.circuit import FALSE, Circuit, key
-from certsos.readers.smtlib.numbers import Numbers
-
-# Divisions whose divisors may be zero are compared in pairs.
-MAX_PAIRS = 50_000
+from certsos.readers.smtlib.functions import Applications
+from certsos.readers.smtlib.numbers import MAX_PAIRS, Numbers
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,32 @@ class Query:
         """The problem, and the unknown that each of its variables is."""
         circuit, unknowns = numbers.circuit, numbers.unknowns
         needed = sorted(_needed(numbers, self.asserted) - set(self.declared))
-        literals = circuit.conjuncts([*self.asserted, *_conditions(numbers, needed, self.asserted)])
-        used = [*self.declared, *needed]
+        applications = Applications(numbers, needed, self.asserted)
+        needed, definitions = [i for i in needed if i not in applications.values], applications.draft.definitions
+        conditions = [*_conditions(numbers, needed, self.asserted), *applications.conditions()]
+        literals = circuit.conjuncts([*self.asserted, *conditions])
+        used = [*self.declared, *needed, *applications.arguments]
 
         def new_variable() -> Polynomial:
             used.append(numbers.declare("formula", "Bool"))
             return variable(used[-1])
 
-        formulas: list[Atom | Or] = [Atom(constant(-1), ">=")]
+        formulas: list[Formula] = [Atom(constant(-1), ">=")]
         if FALSE not in literals:
-            formulas = list(circuit.formulas(literals, new_variable))
+            formulas = [mapped(f, applications.substituted) for f in circuit.formulas(literals, new_variable)]
         spellings, count = [unknowns[i].name for i in used], len(self.declared)
         names = dict(zip(used, distinct_names(spellings[:count], spellings[count:])))
         used.sort(key=lambda i: natural_key(names[i]))
-        place = {i: k for k, i in enumerate(used)}.__getitem__
-        check_statement([atom.polynomial for atom in atoms(formulas)], list(names.values()))
-        placed = [mapped(f, lambda p: {tuple(sorted(map(place, m))): c for m, c in p.items()}) for f in formulas]
+        defined = range(FIRST_DEFINED, FIRST_DEFINED + len(definitions.listed))
+        place = {i: k for k, i in enumerate([*used, *defined])}.__getitem__
+
+        def moved(p: Polynomial) -> Polynomial:
+            return {tuple(sorted(map(place, m))): c for m, c in p.items()}
+
+        operands = [p for d in definitions.listed for p in d.operands]
+        check_statement([*(atom.polynomial for atom in atoms(formulas)), *operands], list(names.values()))
+        placed = [mapped(f, moved) for f in formulas]
+        named = zip(definitions.names(names.values()), definitions.listed)
         inequalities = [f for f in placed if isinstance(f, Atom) and f.relation[0] == ">"]
         problem = Problem(
             variables=tuple(names[i] for i in used),
@@ -53,6 +63,7 @@ class Query:
             goal=Goal.CHECK,
             strict=frozenset(j for j, f in enumerate(inequalities) if f.relation == ">"),
             formulas=tuple(f for f in placed if not isinstance(f, Atom) or f.relation == "!="),
+            definitions=tuple(Definition(name, d.kind, moved(d.first), moved(d.second), d.degree) for name, d in named),
             integers=frozenset(k for k, i in enumerate(used) if unknowns[i].sort == "Int"),
         )
         return problem, used

@@ -16,6 +16,7 @@ from certsos.readers.smtlib.syntax import Expression, Group, Task, Word, run, sy
 
 _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]*)?")  # a symbol to the standard, and a number to most solvers
 _TRUTHS = {"true": TRUE, "false": FALSE}
+_PI = "real.pi"
 _SORTS = ("Bool", "Int", "Real")
 Bindings = dict[str, list[Value]]  # for each name, the innermost is last
 
@@ -42,7 +43,7 @@ class Terms:
         self._applied: set[str] = set()
 
     def is_known(self, name: str) -> bool:
-        return any(name in names for names in (self.symbols, self.sorts, self.lapsed, ARITIES, _TRUTHS, _SORTS))
+        return any(name in names for names in (self.symbols, self.sorts, self.lapsed, ARITIES, _TRUTHS, _SORTS, [_PI]))
 
     def introduce(self, name: str, meaning: Value | Function) -> None:
         """A constant has no arguments, so it is never taken for a function of its name."""
@@ -53,6 +54,10 @@ class Terms:
                 raise Refusal(f"{name} is already defined by the logic")
             if any(isinstance(f, Function) and name in f.applied for f in (meaning, *self.symbols.values())):
                 raise Refusal(f"{name} is already defined: the body of a function uses the built-in one")
+        if name == _PI and any(
+            isinstance(f, Function) and name in f.applied for f in (meaning, *self.symbols.values())
+        ):
+            raise Refusal(f"{name} is already defined: the body of a function uses the built-in one")
         self.symbols[name] = meaning
 
     def declare(self, name: str, sort: str) -> Value:
@@ -121,6 +126,9 @@ class Terms:
             meaning = bound[name][-1] if bound.get(name) else self.symbols.get(name, _TRUTHS.get(name))
             if meaning is None and name in self.lapsed:  # Z3 keeps them, and drivers rely on that
                 return self.declare(name, self.lapsed[name])
+            if meaning is None and name == _PI:
+                self._applied.add(name)
+                return self.numbers.function("pi")
             if isinstance(meaning, Function) or (meaning is None and name in ARITIES):
                 raise Refusal(f"{name[:40]} needs arguments")
             if meaning is not None:

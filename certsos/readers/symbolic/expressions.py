@@ -9,6 +9,7 @@ from flint import fmpq
 from certsos.algebra.polynomial import Polynomial, constant, variable
 from certsos.algebra.rational import ZERO
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import FORMULAS
 from certsos.readers.limits import Refusal, checked
 from certsos.readers.symbolic.floats import float_value
 from certsos.readers.symbolic.signs import SignedPower, signed_powers
@@ -16,7 +17,7 @@ from certsos.readers.symbolic.symbols import is_variable, symbol_index
 
 # Each node of an expression is granted the work that this many characters of text would be.
 CHARACTERS_PER_NODE = 4
-_FUNCTIONS = frozenset({"Abs", "Min", "Max", "re", "im", "conjugate", "UnevaluatedExpr"})
+_FUNCTIONS = frozenset({"Abs", "Min", "Max", "re", "im", "conjugate", "UnevaluatedExpr", *FORMULAS})
 _ADVICE = {
     **dict.fromkeys(["Sum", "Product", "Derivative", "Integral", "Subs"], "; write it out with .doit()"),
     "Piecewise": " in an objective; minimize a new variable t subject to Eq(t, ...)",
@@ -91,8 +92,10 @@ def _apply(node: Any, parts: list[Polynomial], draft: Draft) -> Polynomial:
     if node.is_Mul:
         return _product(node, parts, draft)
     if node.is_Pow:
-        return _principal_power(parts[0], _exponent(parts[1]), draft)
-    if (name := kind(node)) in ("Min", "Max"):
+        return _principal_power(parts[0], parts[1], draft)
+    if (name := kind(node)) in FORMULAS:
+        return draft.elementary.logarithm(*parts) if parts[1:] else draft.elementary.call(name, parts[0])
+    if name in ("Min", "Max"):
         return reduce(draft.minimum if name == "Min" else draft.maximum, parts)
     if name in ("re", "im", "conjugate"):
         message = f"{name}(...) is taken of a real number, since no variable is complex; write z as x + I*y, and expand"
@@ -119,7 +122,7 @@ def _product(node: Any, parts: list[Polynomial], draft: Draft) -> Polynomial:
         if len(factor) == 1:
             (above if any(p) else numbers).append(p)
         else:
-            below.append(_principal_power(p, -_exponent(next(values)), draft))
+            below.append(_principal_power(p, draft.arithmetic.negate(next(values)), draft))
     for root in roots:
         numerator, denominator = root.value(next(values), draft)
         above.append(numerator)
@@ -127,19 +130,14 @@ def _product(node: Any, parts: list[Polynomial], draft: Draft) -> Polynomial:
     return reduce(multiply, numbers, draft.quotient(reduce(multiply, above), reduce(multiply, below)))
 
 
-def _exponent(p: Polynomial) -> fmpq:
-    if any(p):
-        raise Refusal("an exponent is a rational number; one with a variable or a root is not algebraic")
-    return p.get((), ZERO)
-
-
-def _principal_power(base: Polynomial, exponent: fmpq, draft: Draft) -> Polynomial:
+def _principal_power(base: Polynomial, exponent: Polynomial, draft: Draft) -> Polynomial:
     """SymPy's roots are the principal ones, so even an odd root of a negative number is not real."""
-    if exponent.q > 1 and exponent.q % 2:
+    n = ZERO if any(exponent) else exponent.get((), ZERO)
+    if n.q > 1 and n.q % 2 and not draft.is_beyond_roots(base, n):
         if not any(base) and base.get((), ZERO) < 0:
             raise Refusal("SymPy's root of a negative number is not real; for the real one, use sympy.real_root")
         draft.radicands.append(dict(base))
-    return draft.power(base, exponent)
+    return draft.principal_power(base, exponent)
 
 
 def _leaf(node: Any, draft: Draft) -> Polynomial:
@@ -149,6 +147,8 @@ def _leaf(node: Any, draft: Draft) -> Polynomial:
         return constant(float_value(node))
     if is_variable(node):
         return variable(symbol_index(node, draft))
+    if kind(node) in ("Pi", "Exp1"):
+        return draft.elementary.pi() if kind(node) == "Pi" else draft.elementary.e()
     if node.is_Atom:
         raise Refusal(f"{node} is not a rational number")
     raise Refusal(f"{type(node).__name__} is not supported{_ADVICE.get(kind(node), '')}")

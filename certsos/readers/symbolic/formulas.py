@@ -7,6 +7,7 @@ from typing import Any
 
 from certsos.algebra.formula import And, Formula, Or, fold, negated
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import FORMULAS, TOTAL
 from certsos.readers.limits import Refusal
 from certsos.readers.symbolic.expressions import (
     CHARACTERS_PER_NODE,
@@ -79,7 +80,7 @@ def _piecewise_in(relation: Any) -> list[Any]:
         return []
     found: dict[Any, None] = {}
     holders: set[int] = set()  # the nodes that have a Piecewise in them
-    partial: set[int] = set()  # and those that have a divisor or a root
+    partial: set[int] = set()  # and those that are not defined everywhere
     for side in relation.args:
         for node, children in children_first(side, operands):
             inside = {id(child) for child in children}
@@ -92,7 +93,10 @@ def _piecewise_in(relation: Any) -> list[Any]:
                 holders.add(id(node))
                 found[node] = None
             if (splits and id(node) in partial) or (limited and _limits_a_holder(node, holders)):
-                raise Refusal("a Piecewise cannot hold a quotient or a root, nor stand under one; use Or and And")
+                raise Refusal(
+                    "a Piecewise cannot hold a quotient or a root, or a function such as log that is not defined "
+                    "everywhere, nor stand under one; use Or and And"
+                )
     if any(kind(piecewise.args[-1].cond) != "BooleanTrue" for piecewise in found):
         raise Refusal("the last condition of a Piecewise must be True")
     if math.prod(len(piecewise.args) for piecewise in found) > MAX_CASES:
@@ -101,11 +105,19 @@ def _piecewise_in(relation: Any) -> list[Any]:
 
 
 def _is_total(node: Any) -> bool:
-    return bool(not node.is_Pow or node.base.is_Number or (node.exp.is_Integer and node.exp.p >= 0))
+    if not node.is_Pow:
+        return kind(node) not in FORMULAS or kind(node) in TOTAL or node.is_number
+    is_constant = node.base.is_Number and (node.exp.is_Number or node.base.is_positive)
+    return bool(is_constant or (node.exp.is_Integer and node.exp.p >= 0))
 
 
 def _limits_a_holder(node: Any, holders: set[int]) -> bool:
-    return any(not _is_total(a) and id(a.base) in holders for a in (node.args if node.is_Mul else [node]))
+    factors = (a for a in (node.args if node.is_Mul else [node]) if not _is_total(a))
+    return any(id(x) in holders for a in factors for x in a.args if x is a.args[0] or not _is_choice_of_numbers(x))
+
+
+def _is_choice_of_numbers(node: Any) -> bool:
+    return kind(node) == "Piecewise" and all(piece.expr.is_Number for piece in node.args)
 
 
 def _relation(node: Any, piecewise: list[Any], conditions: list[Formula], draft: Draft) -> Formula:

@@ -1,7 +1,9 @@
 """Problems as text. docs/syntax.md describes the form."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from certsos.algebra.polynomial import Polynomial
@@ -20,11 +22,15 @@ from certsos.readers.text.tokens import END, NAME, RELATIONS, Tokens
 from certsos.readers.text.words import mark_conditions, screen_words
 
 _IDLE = (",", "and")  # before or after a constraint, these join nothing
+_CONSTANT = r"(?:\\?pi|π|e)"
+_CONSTANT_LINE = re.compile(
+    rf"^[ \t]*+constant +({_CONSTANT}(?: *, *{_CONSTANT})*+)[ \t\r]*(?:;|$|(?=#))", re.MULTILINE
+)
 
 
 def read_text(source: Source, draft: Draft) -> None:
     """Read a goal, an objective or a claim, and any constraints. For `check` there are constraints alone."""
-    parser = _parser(source, draft)
+    parser = _parser(_without_constants(source, draft), draft)
     tokens = parser.tokens
     if tokens.kinds[0] == END:
         raise InputError(source.named("the problem is empty"))
@@ -37,6 +43,20 @@ def read_text(source: Source, draft: Draft) -> None:
         if draft.goal is Goal.CHECK:
             mark_negations(tokens, start, draft)
         _constraints(parser, start if draft.goal is Goal.CHECK else _head(parser, goal, start))
+
+
+def _without_constants(source: Source, draft: Draft) -> Source:
+    """Take each line such as `constant pi`, which may stand anywhere, and leave spaces in its place."""
+
+    def declared(line: re.Match[str]) -> str:
+        try:
+            for name in line[1].split(","):
+                draft.constants.declare(name.strip().removeprefix("\\"))
+        except Refusal as refusal:
+            raise source.error(line.start(1), str(refusal)) from None
+        return " " * len(line[0])
+
+    return replace(source, text=_CONSTANT_LINE.sub(declared, source.text)) if "constant" in source.text else source
 
 
 def _head(parser: Parser, goal: Goal | None, start: int) -> int:

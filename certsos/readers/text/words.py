@@ -100,6 +100,8 @@ def _may_be_prose(word: str) -> bool:
 
 
 def _advice(word: str) -> str | None:
+    if word.startswith("log_"):
+        return "write log(x)/log(base), log2(x) or log10(x)"
     if _SUBSCRIPTED.fullmatch(word):
         return "no operator takes a subscript: write out a sum, and write 'minimize' or 'maximize' for a goal"
     return ADVICE.get(word.lower())

@@ -3,6 +3,7 @@ import random
 from fractions import Fraction
 
 import pytest
+from evaluation import is_solution
 
 from certsos.algebra.definition import Kind
 from certsos.algebra.formula import SIGNS, And, fold
@@ -27,11 +28,23 @@ def m():
         (lambda x, y: -((x + y) ** 3), "-(x + y)^3"),
         (lambda x, y: x / (y + 1) + pyo.sqrt(x) + abs(y) + y**-2, "x/(y + 1) + sqrt(x) + abs(y) + y^-2"),
         (lambda x, y: x ** (2 / 3) + y**1.5, "x^(2/3) + y^(3/2) s.t. x >= 0"),
+        (lambda x, y: pyo.exp(x) * pyo.log10(y) + pyo.tan(x) + x**y, "exp(x)*log10(y) + tan(x) + x^y"),
+        (lambda x, y: pyo.asinh(x) + pyo.atanh(y) + pyo.cosh(x) + 2**y, "asinh(x) + atanh(y) + cosh(x) + 2^y"),
+        (lambda x, y: x**0.33333 + y**0.000064, "x^0.33333 + rpower(y, 0.000064)"),
     ],
 )
 def test_expressions(m, expression, plain):
     m.f = pyo.Objective(expr=expression(m.x, m.y))
     assert read_problem(m) == read_problem(plain)
+
+
+@pytest.mark.parametrize("function", [pyo.log, pyo.acos, pyo.acosh, pyo.atanh, pyo.tan, lambda x: x**x, lambda x: 0**x])
+def test_a_function_in_a_branch_does_not_restrict_the_other(m, function):
+    m.f = pyo.Objective(expr=pyo.Expr_if(m.y >= 0, function(m.x), 0))
+    problem = read_problem(m)
+    # At x = -5 and y = -1, one value of the new variable for the argument must meet all constraints.
+    points = ({"x": -5, "y": -1, "Expr_if_1": a, "Expr_if_2": b, "Expr_if_3": 0} for a in (0, 1) for b in (0, 1))
+    assert any(is_solution(problem, point) for point in points)
 
 
 def test_parameters_fixed_variables_blocks_and_inactive_parts(m):
@@ -66,8 +79,8 @@ def test_deep_and_shared_expressions(m):
 @pytest.mark.parametrize(
     ("component", "cause"),
     [
-        (lambda m: pyo.Constraint(expr=pyo.sin(m.x) <= 1), "c: the function sin"),
-        (lambda m: pyo.Constraint(expr=m.x**m.y <= 1), "c: an exponent"),
+        (lambda m: pyo.Constraint(expr=pyo.ceil(m.x) <= 1), "c: the function ceil"),
+        (lambda m: pyo.Constraint(expr=(-2) ** m.y <= 1), "c: this power is not defined"),
         (lambda m: pyo.Objective(expr=m.y), "2 active objectives"),
         (lambda m: pyo.LogicalConstraint(expr=pyo.BooleanVar()), "LogicalConstraint is not supported"),
         (lambda m: pyo.Constraint(expr=m.x <= pyo.log(m.y.fix(0) or m.y)), r"c: log\(0\) is no real"),

@@ -13,6 +13,7 @@ from certsos.algebra.formula import And, Atom, Formula, Or, atoms, negated
 from certsos.algebra.polynomial import Polynomial, constant, variable
 from certsos.algebra.rational import from_fraction
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import FORMULAS, TOTAL
 from certsos.readers.limits import Refusal
 from certsos.readers.models.columns import Columns
 from certsos.readers.models.domain import Domain
@@ -165,10 +166,7 @@ class Expressions:
         if isinstance(node, numeric.DivisionExpression):
             return draft.quotient(operands[0], self._guarded(operands[1], guard))
         if isinstance(node, numeric.PowExpression):
-            if any(operands[1]):
-                raise Refusal("an exponent is a rational number; one with a variable or a root is not algebraic")
-            n = exponent(operands[1].get((), fmpq()))
-            return draft.power(operands[0] if n.q == 1 and n >= 0 else self._guarded(operands[0], guard), n)
+            return self._power(operands[0], operands[1], guard)
         if isinstance(node, numeric.AbsExpression):
             return draft.absolute(*operands)
         if isinstance(node, numeric.MaxExpression):
@@ -177,11 +175,20 @@ class Expressions:
             return reduce(draft.minimum, operands)
         if isinstance(node, numeric.UnaryFunctionExpression) and node.getname() == "sqrt":
             return draft.root(self._guarded(operands[0], guard), 2)
-        raise Refusal(f"the function {node.getname()} of a variable is not supported, only sqrt, abs and powers")
+        if isinstance(node, numeric.UnaryFunctionExpression) and (name := node.getname()) in FORMULAS:
+            inside = 0 if name == "atanh" else 1
+            return draft.elementary.call(name, self._guarded(operands[0], None if name in TOTAL else guard, inside))
+        raise Refusal(f"the function {node.getname()} of a variable is not supported")
 
-    def _guarded(self, p: Polynomial, guard: Guard) -> Polynomial:
-        """A divisor or a base that is 1 where its branch is not taken, so that it restricts nothing there."""
-        return self._choice(self._counted(guard), p, constant(1)) if guard and any(p) else p
+    def _power(self, base: Polynomial, q: Polynomial, guard: Guard) -> Polynomial:
+        if any(q):
+            return self.draft.principal_power(self._guarded(base, guard), q if base else self._guarded(q, guard))
+        n = exponent(q.get((), fmpq()))
+        return self.draft.principal_power(base if n.q == 1 and n >= 0 else self._guarded(base, guard), constant(n))
+
+    def _guarded(self, p: Polynomial, guard: Guard, inside: int = 1) -> Polynomial:
+        """An argument that is `inside` the domain where its branch is not taken, so that it restricts nothing there."""
+        return self._choice(self._counted(guard), p, constant(inside)) if guard and any(p) else p
 
     def _choice(self, condition: Formula, then: Polynomial, otherwise: Polynomial) -> Polynomial:
         """A new variable, which the constraints make a function of the others."""
