@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from certsos.certificate.proof import Proof
 from certsos.certificate.steps import AnyProof
-from certsos.exports.coq import identity, rules, steps
+from certsos.exports.coq import identity, numeric, rules, steps
 
 
 def document(proof: AnyProof) -> str:
@@ -15,8 +15,9 @@ def document(proof: AnyProof) -> str:
         libraries, certificate, theorem = identity.parts(proof)
     else:
         libraries, certificate, theorem = (steps if proof.version == 2 else rules).parts(proof)
+    needs = "Coquelicot and CoqInterval" if numeric.INTERVALS in libraries else "only Coq's standard library"
     sections = [
-        "(* A proof by certsos. The theorem is at the end, and needs only Coq's standard library. *)",
+        f"(* A proof by certsos. The theorem is at the end, and needs {needs}. *)",
         *(files(__name__).joinpath(name).read_text("ascii").rstrip() for name in ("checker.v", *libraries)),
         "(* Part 2. The certificate. Var i is the theorem's variable number i. *)",
         "\n".join(certificate),

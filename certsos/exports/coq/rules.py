@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import assert_never
 
-from flint import fmpq
-
 from certsos.algebra.definition import Definition, Kind, dependent
 from certsos.algebra.formula import Atom, Formula, fold
 from certsos.algebra.polynomial import Polynomial, constant, subtract, variables_of
@@ -27,8 +25,9 @@ from certsos.certificate.steps import (
     Step,
 )
 from certsos.exports.claim import claim_of
+from certsos.exports.coq import numeric
 from certsos.exports.coq.steps import algebraic_step, citations, last_fact
-from certsos.exports.coq.terms import COMPUTED, RELATIONS, Cones, Parts, argument, listed, numeral
+from certsos.exports.coq.terms import COMPUTED, RELATIONS, Cones, Parts, listed
 from certsos.exports.coq.theorem import connected, statement, theorem
 
 _KINDS = {Kind.QUOTIENT: "Ratio", Kind.MAX: "Greater"}
@@ -61,10 +60,11 @@ def libraries(steps: Sequence[Step]) -> list[str]:
     needed = {
         "instances.v": rules & {Instance, MeanValue},
         "laws.v": any(isinstance(step, Instance) and isinstance(step.lemma, str) for step in steps),
-        "calculus.v": MeanValue in rules,
+        "calculus.v": rules & {MeanValue, Line, Box},
         "mean_value.v": MeanValue in rules,
     }
-    return ["means.v", "steps.v", "functions.v", "scopes.v", "rules.v", "statement.v", *filter(needed.get, needed)]
+    always = ["means.v", "steps.v", "functions.v", "scopes.v", "rules.v", "statement.v"]
+    return [*always, *filter(needed.get, needed), *numeric.libraries(rules)]
 
 
 def _kind(d: Definition) -> str:
@@ -84,10 +84,6 @@ def _law(name: str) -> str:
 
 def _numbers(names: Iterable[int]) -> str:
     return listed([str(i + 1) for i in sorted(names)], "; ") + "%positive"
-
-
-def _rational(x: fmpq) -> str:
-    return f"({argument(x.p)}%Z, {numeral(x.q)}%positive)"
 
 
 class _Input(Cones):
@@ -128,8 +124,11 @@ class _Input(Cones):
                 return f"by_instance {cited}\n  {self._assignment(values)} {citations(given, len(facts))}"
             case MeanValue():
                 return f"by_mean_value {self._mean_value(step)} {citations(step.given, len(facts))}"
-            case Line() | Box():
-                raise NotImplementedError
+            case Line():
+                arguments = numeric.line(step, scope.definition(step.name))
+                return f"by_line {step.name + 1} {citations(step.given, len(facts))} {arguments}"
+            case Box():
+                return f"by_box {numeric.box(step, len(facts))}"
         assert_never(step)
 
     def _mean_value(self, step: MeanValue) -> str:
