@@ -1,6 +1,6 @@
 """The questions that methods answer, and that they ask each other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -12,6 +12,8 @@ from certsos.runtime.options import Options
 from certsos.runtime.scheduler import Task
 
 if TYPE_CHECKING:
+    from certsos.proofs.facts import Disjunction, Fact
+    from certsos.proofs.statement import Statement
     from certsos.reasoning.case import Case
     from certsos.reasoning.reductions.claim import Claim
     from certsos.reasoning.setting import Setting
@@ -20,14 +22,6 @@ if TYPE_CHECKING:
 FEW_VARIABLES = 8
 # The two methods for a minimum that take note of each other.
 SOS, BRANCH_AND_BOUND = "sos", "branch and bound"
-# The equation of a root takes more products the higher its degree. Beyond this sum of degrees, a tree bounds the roots
-# by lines, which takes a certificate of version 3. Square and cube roots do not count.
-ROOT_DEGREES = 24
-
-
-def needs_graphs(problem: Problem) -> bool:
-    """Whether a tree needs the graphs of its functions, and not only their polynomial facts."""
-    return not problem.is_algebraic or sum(d.degree for d in problem.definitions if d.degree > 3) > ROOT_DEGREES
 
 
 @dataclass(eq=False)
@@ -92,6 +86,16 @@ class LeafTask(Task[Any]):
         if analysis not in self._analyses:
             self._analyses[analysis] = analysis(self)
         return cast(T, self._analyses[analysis])
+
+
+@dataclass(eq=False)
+class BoxTask(Task[Any]):
+    """Refute facts that fail by a margin. They may mention the auxiliary definitions of the statement's theory."""
+
+    kind = "box"
+    statement: Statement
+    facts: Sequence[Fact | Disjunction]
+    budget: Budget
 
 
 @dataclass(eq=False)

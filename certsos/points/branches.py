@@ -74,14 +74,19 @@ class Branch:
     flat: Problem
 
     @classmethod
-    def near(cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float) -> Branch:
-        """The branch that z is nearest to. `noise` is added to the distance of each part of an `or`."""
+    def near(
+        cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float, by_equations: bool = True
+    ) -> Branch:
+        """The branch that z is nearest to. `noise` is added to the distance of each part of an `or`.
+
+        Unless `by_equations`, an algebraic problem keeps its definitions too.
+        """
 
         def is_nonnegative(p: Polynomial) -> bool:
             return not nearest(Atom(p, ">="), z)[0] + noise() - noise() > 0
 
         defining, pieces, sides = list[Polynomial](), list[Definition](), list[Atom]()
-        is_algebraic = problem.is_algebraic
+        is_algebraic = problem.is_algebraic and by_equations
         for t, d in enumerate(problem.definitions, len(problem.variables)):
             if not is_algebraic and handler(d).is_smooth:
                 pieces.append(d)

@@ -10,6 +10,7 @@ from certsos.algebra.polynomial import degree
 from certsos.algebra.problem import Problem
 from certsos.algebra.rational import to_float
 from certsos.certificate.witness import Witness, value_at
+from certsos.functions import suits_equations
 from certsos.points.branches import Branch, extended, terms_at, value_of
 from certsos.points.rational import simple
 from certsos.runtime.budget import Budget
@@ -41,7 +42,8 @@ def witness_near(problem: Problem, x: Sequence[float], budget: Budget) -> Witnes
     value = value_of(problem.objective, z)
     if not all(abs(number) < 1e100 for number in (*z, value)):
         return None
-    branch, cutoff = Branch.near(problem, z), value + LOSS * max(1, abs(value))
+    branch = Branch.near(problem, z, by_equations=suits_equations(problem))
+    cutoff = value + LOSS * max(1, abs(value))
     work = TERM_WORK * (20 + sum(map(len, branch.flat.polynomials)) + FUNCTION_TERMS * len(branch.flat.definitions))
     budget = budget.allowing(MAX_WORK + MAX_PASSES * work)
     budget.charge(2 * work)

@@ -9,8 +9,9 @@ from flint import fmpq
 
 from certsos.algebra.rational import ZERO, from_float, to_float
 from certsos.arrays import Floats
-from certsos.functions import handler
+from certsos.functions import handler, suits_equations
 from certsos.methods.branch_and_bound.finding.conditions import Conditions
+from certsos.methods.branch_and_bound.finding.powers import with_powers
 from certsos.methods.branch_and_bound.nodes import Node, Relaxer
 from certsos.methods.branch_and_bound.relaxing.box import INTEGRALITY, Assumed, Bound, Box
 from certsos.methods.branch_and_bound.root import Premises
@@ -107,13 +108,15 @@ class Finder:
         self._visited.add(self._assignment(x))
         fixed = Node(Box.of(self.top.box.bounds), ())
         self.relaxer.propagate(fixed, [b for q in integers.tolist() for b in _at(q, float(round(x[q])))])
-        if not fixed.conflict and len(integers) < len(self.problem.variables):
+        if not fixed.conflict and len(self.problem.integers) < len(self.problem.variables):
             values, start = np.array(fixed.box.values[2 : 2 * self.size + 2]), x[1 : self.size + 1]
             if self._evaluator is None or self._has_branches:
-                flat = Branch.near(self.problem, self._point(start).tolist()).flat
+                flat = Branch.near(
+                    self.problem, self._point(start).tolist(), by_equations=suits_equations(self.problem)
+                ).flat
                 size = len(flat.variables)  # the box has their bounds
                 rows = tuple(g for g in flat.inequalities if sum(map(len, g)) > 1 or max(g, default=()) >= (size,))
-                self._evaluator = Evaluator(replace(flat, inequalities=rows, strict=frozenset()))
+                self._evaluator = Evaluator(with_powers(replace(flat, inequalities=rows, strict=frozenset())))
             budget, size = self.budget.allowing(math.inf), self._evaluator.size
             box = values[::2][:size], -values[1::2][:size]
             found = descend(self._evaluator, start[:size], box, budget, cutoff=self.cutoff)

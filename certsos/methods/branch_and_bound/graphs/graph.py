@@ -46,7 +46,7 @@ class Link:
     """An equation, as two inequalities. Each is one lemma, however many lines need it."""
 
     def __init__(self, equal: Equal) -> None:
-        self.polynomial, difference = equal.left, subtract(equal.left, equal.right)
+        self.equal, self.polynomial, difference = equal, equal.left, subtract(equal.left, equal.right)
         self._facts = {
             sign: (conclude(scale(difference, sign * ONE), equal.by * Term(sign * ONE)),) if difference else ()
             for sign in (1, -1)
@@ -61,7 +61,8 @@ class Link:
 class Graph:
     """The definition `name` is t = f(p). The `value` equals t, and the `operand` equals p.
 
-    With a `scale` w >= 0 they equal w * t and w * p. That is the perspective of f, and it has only f's convex side.
+    With a `scale` w >= 0 they equal w * t and w * p. That is the perspective of f, which has only f's convex side, and
+    serves to keep one polynomial from being `underestimated`.
     """
 
     theory: Theory
@@ -71,7 +72,8 @@ class Graph:
     value: Link
     operand: Link
     scale: Fact | None = None
-    is_inverse: bool = False  # whether the problem is about the operand, as a function of the value
+    underestimated: Polynomial = field(default_factory=dict)
+    is_inverse: bool = False  # whether the problem determines the value, so that the lines bound the operand
 
 
 @dataclass(frozen=True)

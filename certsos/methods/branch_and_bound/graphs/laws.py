@@ -88,6 +88,16 @@ class Laws:
     def operand(self, exponential: Polynomial) -> Polynomial:
         return self.theory.scope.definition(name_of(exponential)).first
 
+    def logarithms(self, p: Polynomial) -> list[tuple[fmpq, Fact]] | None:
+        """If p is a weighted sum of logarithms: each weight, and that its operand is positive."""
+        found = []
+        for m, c in p.items():
+            d = self.definition(m[0]) if len(m) == 1 else None
+            if not (d and d.kind is Kind.LOG and (base := self.positive(d.first))):
+                return None
+            found.append((c, base))
+        return found
+
     def exp_of_sum(self, x: Polynomial, y: Polynomial) -> Equal:
         """exp(x) * exp(y) equals exp(x + y)."""
         (law,) = self.law("exp of a sum", {0: x, 1: y})

@@ -1,17 +1,15 @@
 """The definitions of a statement, as the facts and graphs that a tree works with."""
 
-from collections.abc import Iterable, Iterator, Sequence
-
-from flint import fmpq
+from collections.abc import Iterable, Sequence
 
 from certsos.algebra.definition import Kind
 from certsos.algebra.formula import atoms
-from certsos.algebra.polynomial import Monomial, Polynomial, constant, multiply, powers, scale, variable, variables_of
+from certsos.algebra.polynomial import Monomial, Polynomial, constant, powers, variable, variables_of
 from certsos.algebra.rational import ONE
-from certsos.functions import handler
+from certsos.functions import handler, suits_equations
 from certsos.methods.branch_and_bound.graphs.graph import Equal, Graph, Link, Names
 from certsos.methods.branch_and_bound.graphs.laws import Laws, name_of
-from certsos.methods.tasks import needs_graphs
+from certsos.methods.branch_and_bound.graphs.perspectives import perspectives
 from certsos.proofs.facts import Disjunction, Fact, formula_of
 from certsos.proofs.statement import Statement
 
@@ -19,7 +17,7 @@ from certsos.proofs.statement import Statement
 def reformulated(statement: Statement) -> tuple[list[Fact | Disjunction], Names]:
     """The premises follow from the statement's facts, and take their place."""
     problem, facts = statement.problem, [*statement.facts, *statement.domain()]
-    if not needs_graphs(problem):
+    if suits_equations(problem):
         return facts, Names(len(problem.names), problem.integers)
     return _Builder(statement, facts).built()
 
@@ -47,15 +45,20 @@ class _Builder:
         self._note([statement.problem.objective, *(a.polynomial for a in atoms(map(formula_of, statement.hypotheses)))])
         for t in reversed(self.names):
             own, is_needed = statement.definitions[t - self.names.start], (t, 1) in self.needed
-            if t in self.bases or (t in self.absorbed and not is_needed):
+            if is_needed and (equal := self._reciprocal(t)):
+                self._add_exponential(equal)
+                self._absorb(t)
+                is_needed = False
+            if base := self.bases.get(t):
                 dropped.update(own)
-                self.added += filter(None, [self.bases.get(t)])
+                self.added.append(base)
+                self._note([base.polynomial])
+            elif t in self.absorbed and not is_needed:
+                dropped.update(own)
             else:
                 self._define(t)
-            if t in self.bases or t not in self.absorbed or is_needed:
                 self._note(self.theory.scope.definition(t).operands)
-        for t in self.names:
-            self.graphs += self._perspectives(t)
+        self.graphs += perspectives(self.laws, self.graphs, self.monomials)
         premises = [*(fact for fact in self.facts if fact not in dropped), *dict.fromkeys(self.added)]
         size = self.theory.first + len(self.theory.definitions)
         return premises, Names(size, frozenset(self.theory.scope.integers), self.graphs, self.atoms)
@@ -97,6 +100,11 @@ class _Builder:
                 self._absorb(t)
         return part
 
+    def _reciprocal(self, t: int) -> Equal | None:
+        """A number over a power, as an exponential."""
+        fraction = handler(self.theory.scope.definition(t)).fraction
+        return self.laws.exponential(t, 1) if fraction and not any(fraction[0]) and self._is_power(t) else None
+
     def _is_power(self, t: int) -> bool:
         if not (d := self.laws.definition(t)):
             return False
@@ -112,8 +120,17 @@ class _Builder:
                 self._absorb(i)
 
     def _add_exponential(self, equal: Equal) -> None:
-        self._add(equal.times(constant(1 / equal.right[name_of(equal.right),])), [])
+        """That of a multiple of one logarithm is a power."""
         self.added.append(equal.carried(self.laws.above_zero(equal.right)))
+        equal = equal.times(constant(1 / equal.right[name_of(equal.right),]))
+        terms = self.laws.logarithms(self.laws.operand(equal.right)) or []
+        if len(terms) == 1 and terms[0][0] != 1:
+            ((exponent, base),) = terms
+            power = self.theory.named(Kind.POWER, base.polynomial, constant(exponent))
+            if (own := self.laws.exponential(name_of(power), 1)) and own.right == equal.right:
+                self._add(equal.then(own.reversed()), [base])
+                return
+        self._add(equal, [])
 
     def _add(self, equal: Equal, domain: Sequence[Fact]) -> None:
         """The graph of the name on the right."""
@@ -133,47 +150,3 @@ class _Builder:
             self._add(Equal(own, own), list(filter(None, facts)))
         elif d.kind is Kind.POWER and (equal := laws.exponential(t, 1)):
             self._add_exponential(equal)
-
-    def _perspectives(self, t: int) -> Iterator[Graph]:
-        """w * f(v / w) is convex where f is. And w * log(w / v) is, since v = w * exp(-log(w / v))."""
-        d, own, laws = self.theory.scope.definition(t), variable(t), self.laws
-        if not (curve := handler(d).curve) or not curve.curvature or not any(p := d.first):
-            return
-        domain, ratio = self.theory.facts(t), self._ratio(p)
-        if ratio and (sign := self._scale(ratio[0], own)):
-            value = multiply(sign.polynomial, own)
-            operand = ratio[1].times(constant(_factor(sign.polynomial, ratio[0])))
-            yield Graph(self.theory, t, curve, domain, Link(Equal(value, value)), Link(operand), sign)
-        if d.kind is not Kind.LOG:
-            return
-        below, above = (ratio[0], ratio[1].reversed()) if ratio and len(p) == 1 else (constant(1), Equal(p, p))
-        if sign := self._scale(above.right, own):
-            opposite, factor = scale(own, -ONE), constant(_factor(sign.polynomial, above.right))
-            inverse = self.theory.named(Kind.EXP, opposite)
-            one = laws.one().then(laws.exp_of_sum(opposite, own).reversed())
-            one = one.then(laws.exp_of_log(domain[0]).reversed().times(inverse))
-            value, operand = one.times(below).then(above.times(inverse)), multiply(sign.polynomial, opposite)
-            links = Link(value.times(factor)), Link(Equal(operand, operand))
-            if exponential := handler(self.theory.scope.definition(name_of(inverse))).curve:
-                yield Graph(self.theory, name_of(inverse), exponential, (), *links, sign, is_inverse=True)
-
-    def _ratio(self, p: Polynomial) -> tuple[Polynomial, Equal] | None:
-        """If p is linear in one quotient: its divisor w, and that a polynomial without the quotient equals w * p."""
-        terms = {m: c for m, c in p.items() if m}
-        if len(terms) != 1 or len(m := next(iter(terms))) != 1 or not (d := self.laws.definition(m[0])):
-            return None
-        if not (fraction := handler(d).fraction):
-            return None
-        cleared = Equal.of(multiply(fraction[1], p), self.theory.facts(m[0])[0], terms[m])
-        return fraction[1], cleared.reversed()
-
-    def _scale(self, w: Polynomial, t: Polynomial) -> Fact | None:
-        """That w or its negative is >= 0, if the problem has its product with t."""
-        if not any(w) or not self.monomials.issuperset(multiply(w, t)):
-            return None
-        return self.laws.nonnegative(w) or self.laws.nonnegative(scale(w, -ONE))
-
-
-def _factor(p: Polynomial, q: Polynomial) -> fmpq:
-    """p over q, of which it is a multiple."""
-    return p[m := next(iter(p))] / q[m]

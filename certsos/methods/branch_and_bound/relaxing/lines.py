@@ -104,7 +104,11 @@ class Lines:
         for placed, support in self.touched:
             t, p, w = (unit * x[q] for q, unit in zip(placed.quantities, placed.units))
             low, high = placed.ends(values)
-            m = _separating(placed, support, t / max(w, 1e-100), min(max(p / max(w, 1e-100), low), high), (low, high))
+            ratio = min(max(p / max(w, 1e-100), low), high)
+            if placed.graph.is_inverse and t > 0:  # the slope of exp is its value
+                m = short(min(t / max(w, 1e-100), STEEPER * t / p if p > 0 else math.inf))
+            else:
+                m = _separating(support, t / max(w, 1e-100), ratio, (low, high))
             c = support.intercept(m, low, high)[0] if m == m else -math.inf
             slopes.append(m)
             violations.append((m * p + c * w - support.sign * t) / abs(placed.units[0]) if c > -math.inf else 0.0)
@@ -124,15 +128,13 @@ class Lines:
         return errors, errors * np.bincount(self._owners, weights, 2 * len(self.sides))[self._places]
 
 
-def _separating(placed: Placed, support: Support, t: float, p: float, ends: tuple[float, float]) -> float:
+def _separating(support: Support, t: float, p: float, ends: tuple[float, float]) -> float:
     """The slope of the envelope at p, unless that is far steeper than where the function has the value t."""
     if support.curvature <= 0:
         inwards = INWARDS * (ends[1] - ends[0]) * (abs(support.slope(p)) == math.inf)
         return support.envelope(p - math.copysign(inwards, p) if inwards else p, *ends)
     m = support.slope(p)
-    if points := placed.curve.with_value(t):
+    if points := support.curve.with_value(t):
         level = support.slope(min(max(points[0], ends[0]), ends[1]))
-        if placed.graph.is_inverse and level > 1e-12:
-            return short(level)
         m = math.copysign(min(abs(m), STEEPER * abs(level)), m) if level else m
     return short(m)

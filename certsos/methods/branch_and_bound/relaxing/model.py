@@ -81,9 +81,8 @@ class Model:
     def add_perspectives(self, graphs: Sequence[Graph]) -> None:
         """This comes last. A perspective is kept if the relaxation needs the side that it bounds."""
         for graph in graphs:
-            bounded, sign = (graph.operand, -1) if graph.is_inverse else (graph.value, graph.curve.curvature)
-            terms = bounded.polynomial.items() if graph.scale else ()
-            is_needed = any(2 * self._known.get(m, -1) + (sign * c < 0) in self.required for m, c in terms)
+            terms = graph.underestimated.items()
+            is_needed = any(2 * self._known.get(m, -1) + (c < 0) in self.required for m, c in terms)
             if is_needed and len(set((placed := Placed(graph, self.factor)).quantities)) == 3:
                 self.perspectives.append(placed)
                 self._state(placed.quantities)
