@@ -15,6 +15,8 @@ Interval = tuple[fmpq, fmpq]
 Gradient = dict[int, arb]
 # FLINT does about so many of the products within a matrix product in the time of one step.
 PRODUCTS_PER_STEP = 80
+# At high precision, a transcendental function costs about so many products.
+SERIES_STEPS = 64
 
 
 def middle(ball: arb) -> fmpq:
@@ -37,8 +39,10 @@ def with_definitions(x: Sequence[arb], definitions: Sequence[Definition], meter:
     """It is for the caller to show that each definition is defined."""
     x = list(x)
     for d in definitions:
-        meter.spend(8 * (1 + d.degree.bit_length()), ctx.prec)
-        x.append(d.function.enclosure([enclosure(p, x, meter) for p in d.operands]))
+        function = d.function
+        series = 0 if function.algebraic_degree() else min(SERIES_STEPS, ctx.prec // 256)
+        meter.spend(8 * (1 + d.degree.bit_length()) + series, ctx.prec)
+        x.append(function.enclosure([enclosure(p, x, meter) for p in d.operands]))
     return x
 
 
@@ -98,16 +102,27 @@ def krawczyk(
     For any matrix C, x - C F(x) maps the box X, with centre c, into K = c - C F(c) + (I - C F'(X)) (X - c). If K lies
     strictly inside X, then C is regular, and the fixed point that Brouwer's theorem gives is a zero of F.
     """
-    n, unknowns = len(box), list(box)
-    if len(system) != n:
+    if len(system) != len(box):
         return None
+    image = krawczyk_image(system, {i: arb(sum(ends) / 2) for i, ends in box.items()}, variables, definitions, meter)
+    return image if all(arb(low) < image[i] < arb(high) for i, (low, high) in box.items()) else None
+
+
+def krawczyk_image(
+    system: Sequence[Polynomial],
+    middles: Mapping[int, arb],
+    variables: Sequence[arb],
+    definitions: Sequence[Definition],
+    meter: Meter,
+) -> dict[int, arb]:
+    """K, around a centre in X. The map fixes each zero of F, so K holds every zero that X does."""
+    n, unknowns = len(middles), list(middles)
     meter.spend(n**3 // PRODUCTS_PER_STEP, 4 * ctx.prec)
-    centre = [arb(sum(box[i]) / 2) if i in box else ball for i, ball in enumerate(variables)]
+    centre = [middles.get(i, ball) for i, ball in enumerate(variables)]
     at_centre = with_definitions(centre, definitions, meter)
     slopes = _jacobian(system, with_definitions(variables, definitions, meter), unknowns, definitions, meter)
     identity = arb_mat(n, n, 1)
     inverse = slopes.mid().solve(identity, nonstop=True, algorithm="approx").mid()
     step = inverse * arb_mat([[enclosure(h, at_centre, meter)] for h in system])
     spread = (identity - inverse * slopes) * arb_mat([[variables[i] - centre[i]] for i in unknowns])
-    image = {i: centre[i] - step[k, 0] + spread[k, 0] for k, i in enumerate(unknowns)}
-    return image if all(arb(low) < image[i] < arb(high) for i, (low, high) in box.items()) else None
+    return {i: centre[i] - step[k, 0] + spread[k, 0] for k, i in enumerate(unknowns)}

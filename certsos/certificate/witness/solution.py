@@ -1,5 +1,6 @@
 """The other end of an answer: a point that meets a problem's hypotheses, and the exact test of it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,10 +10,11 @@ from certsos.algebra.formula import OPPOSITE, SIGNS, Atom, Formula, atoms, holds
 from certsos.algebra.polynomial import Polynomial, degree
 from certsos.algebra.precision import DOUBLE_BITS, PRECISION_LOCK
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import ZERO
+from certsos.algebra.rational import ONE, ZERO, to_float
 from certsos.certificate.limits import Meter
 from certsos.certificate.witness.algebraic_point import MAX_PRECISION, AlgebraicPoint
 from certsos.certificate.witness.balls import middle
+from certsos.certificate.witness.identities import simple, with_pi
 from certsos.certificate.witness.zero_tests import Zeros
 from certsos.errors import InputError
 
@@ -67,7 +69,7 @@ def _solution(problem: Problem, witness: Witness, conditions: Sequence[Formula])
         return None
     stated = [problem.objective, *witness.equations, *(atom.polynomial for atom in atoms(conditions))]
     stated += [p for d in problem.definitions for p in (d.first, d.second)]
-    algebraic = AlgebraicPoint(ends, problem.definitions, Meter(len(ends) + sum(map(len, stated))))
+    algebraic = AlgebraicPoint(ends, with_pi(problem.definitions), Meter(len(ends) + sum(map(len, stated))))
     if not algebraic.locate(witness.equations or _own_equations(algebraic, conditions)):
         return None
     met = (holds(formula, lambda a: algebraic.signs(a.polynomial) <= SIGNS[a.relation]) for formula in conditions)
@@ -75,10 +77,18 @@ def _solution(problem: Problem, witness: Witness, conditions: Sequence[Formula])
 
 
 def _own_equations(algebraic: AlgebraicPoint, conditions: Sequence[Formula]) -> list[Polynomial]:
-    """A guess: independent comparisons that may be tight in the box, the equalities first."""
+    """A guess: independent comparisons that may be tight in the box, the equalities first.
+
+    Before them come the simple multiples of pi that the intervals may hold.
+    """
     found: list[Polynomial] = []
     span = Zeros(algebraic.meter)
-    for atom in sorted(atoms(conditions), key=lambda atom: atom.relation != "==") if algebraic.unknown else ():
+    guesses = [
+        Atom({(i,): ONE, (algebraic.pi,): -r}, "==")
+        for i, (low, _) in algebraic.unknown.items()
+        if algebraic.pi is not None and (r := simple(to_float(low) / math.pi))
+    ]
+    for atom in sorted(atoms([*guesses, *conditions]), key=lambda a: a.relation != "==") if algebraic.unknown else ():
         if len(found) < len(algebraic.unknown) and 0 in SIGNS[atom.relation]:
             p = algebraic.reduced(atom.polynomial)
             if next(algebraic.enclosures(p), arb(1)).contains(0) and span.remainder(p):
