@@ -118,9 +118,13 @@ class Incumbent:
 
     def offer(self, witness: Witness) -> fmpq | None:
         """The objective's upper end at the witness, if that holds a solution. It is kept if it is the best so far."""
-        if (ends := value_at(self.problem, witness)) is None:
+        ends = value_at(self.problem, witness)
+        # A margin such as -exp(exp(100)) is too long to write, and 0 is an upper end for it.
+        may_be_huge = not (self.problem.is_algebraic or self.problem.equation)
+        is_refuted = self.is_claim and bool(ends or may_be_huge) and refutes(self.problem, witness)
+        if not (ends or is_refuted):
             return None
-        new = Attained(witness, ends[1], self.is_claim and refutes(self.problem, witness))
+        new = Attained(witness, ends[1] if ends else fmpq(0), is_refuted)
         if witness.point is None:
             self._box = self._best(self._box, new)
         else:

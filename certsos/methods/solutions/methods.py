@@ -7,10 +7,9 @@ from certsos.runtime.scheduler import Work
 
 @method("counterexample")
 def counterexample(task: ProblemTask) -> Work[None]:
-    from certsos.methods.solutions.searching import solution
+    from certsos.methods.solutions import searching
 
-    if witness := (yield from solution(task.problem, task.budget)):
-        task.incumbent.offer(witness)
+    return searching.counterexample(task.incumbent, task.budget)
 
 
 @method("points and curves")

@@ -10,7 +10,7 @@ from certsos.reasoning.case import Case
 from certsos.reasoning.leaves import Satisfiable
 from certsos.reasoning.setting import Setting
 from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Boost, Job, Work, boosted, count_success, first, limited
+from certsos.runtime.scheduler import Boost, Job, Steps, Work, boosted, count_success, first, limited, set_priority
 
 # The first steps of the search for a solution, with its imports.
 START_WORK = 0.025
@@ -18,6 +18,8 @@ START_WORK = 0.025
 ROOT_SHARE = 0.05
 # The search for a first point and a curve has the greater share for its first work, and then the smaller, to its limit.
 EARLY_SHARE, EARLY_WORK, LATE_SHARE, MAX_WORK = 3.0, 0.4, 0.3, 3.0
+# Beside sampling, the share and the delay of the search that treats a negated claim as one more constraint.
+FITTING_SHARE, FITTING_DELAY = 0.3, 0.05
 
 
 def solution(problem: Problem, budget: Budget, original: Problem | None = None) -> Work[Witness | None]:
@@ -28,6 +30,31 @@ def solution(problem: Problem, budget: Budget, original: Problem | None = None) 
 
     search = find_solution(problem, budget, priority=lambda work: 1 / (1 + work))  # most points are found soon
     return (yield from boosted(search, ROOT_SHARE) if has_roots else search)
+
+
+def counterexample(incumbent: Incumbent, budget: Budget) -> Work[None]:
+    """With functions, sampling goes first: it needs no NumPy, and sees what floats cannot."""
+
+    def by_constraints() -> Work[None]:
+        if witness := (yield from solution(incumbent.problem, budget)):
+            incumbent.offer(witness)
+
+    if incumbent.problem.is_algebraic:
+        yield from by_constraints()
+        return
+    from certsos.points.sampling import sample
+
+    jobs = [Job(fading(sample(incumbent, budget)))]
+    jobs += [Job(by_constraints(), FITTING_SHARE, delay=FITTING_DELAY)] * bool(incumbent.problem.variables)
+    yield from first(*jobs, until=lambda: incumbent.is_solved)
+
+
+def fading(steps: Steps[None]) -> Steps[None]:
+    """Most points are found soon, so the running method's share falls as these steps add up."""
+    total = 0.0
+    for work in steps:
+        set_priority(1 / (1 + (total := total + work)))
+        yield work
 
 
 def solutions_in(case: Case, setting: Setting) -> Work[Refutation | None]:
@@ -56,11 +83,26 @@ def solutions_in(case: Case, setting: Setting) -> Work[Refutation | None]:
 
 
 def points_and_curves(incumbent: Incumbent, budget: Budget) -> Work[None]:
-    """A first feasible point, and a curve along which the objective has no bound."""
+    """A first feasible point, and a curve along which the objective has no bound. With functions, low points."""
     from certsos.points.models.search import find_minima
     from certsos.points.offering import offer_curve
 
+    if not incumbent.problem.is_algebraic:
+        yield from _minima(incumbent, budget)
+        return
     point = find_minima(incumbent.problem, budget, incumbent.offer, lambda: incumbent.attained)
     jobs = [Job(point)] * (not incumbent.attained) + [Job(offer_curve(incumbent, budget))]
     both = limited(first(*jobs, until=lambda: incumbent.is_solved), MAX_WORK)
     yield from boosted(first(Job(both, boost=Boost(EARLY_SHARE / LATE_SHARE, end=EARLY_WORK))), LATE_SHARE)
+
+
+def _minima(incumbent: Incumbent, budget: Budget) -> Work[None]:
+    """Sampling finds the deep valleys of an objective, and fitting finds the points that many constraints allow."""
+    from certsos.points.models.search import find_minima
+    from certsos.points.sampling import sample
+
+    problem = incumbent.problem
+    is_constrained = bool(problem.integers or problem.equalities) or any(len(g) > 2 for g in problem.inequalities)
+    shares = (FITTING_SHARE, 1.0) if is_constrained else (1.0, FITTING_SHARE)
+    searches = sample(incumbent, budget), find_minima(problem, budget, incumbent.offer, lambda: incumbent.is_solved)
+    yield from first(*map(Job, searches, shares), until=lambda: incumbent.is_solved)
