@@ -105,8 +105,13 @@ class Theory:
         """The proof with the auxiliary definitions that it uses, numbered without gaps."""
         if len(self.definitions) == self._stated:
             return proof
-        start, used = self.first + self._stated, set[int]()
+        return self._pruned(proof, self.first + self._stated, set())[0]
 
+    def lemma(self, proof: CaseProof, names: Iterable[int] = ()) -> tuple[CaseProof, Callable[[int], int]]:
+        """A proof without `definitions`, in our names, gets them all as auxiliary ones. Also their new numbers."""
+        return self._pruned(proof, self.first, set(names))
+
+    def _pruned(self, proof: CaseProof, start: int, used: set[int]) -> tuple[CaseProof, Callable[[int], int]]:
         def noted(i: int) -> int:
             used.add(i)
             return i
@@ -115,7 +120,11 @@ class Theory:
         kept = [t for t in self.scope.closure(i for i in used if i >= start) if t >= start]
         numbers = {t: k for k, t in enumerate(kept, start)}
         proof = replace(proof, auxiliary=tuple(self.definitions[t - self.first] for t in kept))
-        return _renumbered(proof, lambda i: numbers.get(i, i)) if kept and kept[-1] >= start + len(kept) else proof
+
+        def number(i: int) -> int:
+            return numbers.get(i, i)
+
+        return _renumbered(proof, number) if kept and kept[-1] >= start + len(kept) else proof, number
 
 
 def _key(d: Definition) -> Hashable:

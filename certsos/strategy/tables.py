@@ -6,8 +6,10 @@ Delays and limits are in work units. Where two methods may both succeed, the one
 import math
 from typing import Any
 
+from certsos.methods.analysis import methods as analysis
 from certsos.methods.branch_and_bound import methods as branch_and_bound
 from certsos.methods.cases import methods as cases
+from certsos.methods.intervals import methods as intervals
 from certsos.methods.radicals import methods as radicals
 from certsos.methods.radicals.methods import has_roots
 from certsos.methods.short_sos import methods as short_sos
@@ -58,6 +60,7 @@ ONE_RELAXATION = Table[ProblemTask](
 MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
     "minimum",
     [
+        Row(intervals.minimum),
         Row(branch_and_bound.minimum),
         Row(solutions.points_and_curves, limit=10.0),
     ],
@@ -66,6 +69,8 @@ MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
 CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
     "claim",
     [
+        Row(analysis.claim),
+        Row(intervals.claim),
         Row(solutions.counterexample, share=0.3),
     ],
     when=lambda task: not task.problem.is_algebraic and task.options.cases,
@@ -123,6 +128,7 @@ POLYNOMIAL_CLAIM = Table[ProblemTask](
     ],
 )
 CASE = Table[Any]("case", [Row(cases.lemma)])
+BOX = Table[Any]("box", [Row(intervals.box)])
 LEAF_BY_CIRCUITS = Table[LeafTask](
     "leaf", [Row(cases.first_form), Row(cases.second_form)], when=features.asks_for_circuits
 )
@@ -184,5 +190,5 @@ SUM_OF_ROOTS = Table[Any](
 TABLES: list[Table[Any]] = [
     *(NAMED, ONE_RELAXATION, MINIMUM_WITH_FUNCTIONS, MINIMUM, CLAIM_WITH_FUNCTIONS),
     *(CLAIM_WITHOUT_CASES, CLAIM_WITH_DEFINITIONS, CLAIM_BEYOND_SQUARES, POLYNOMIAL_CLAIM),
-    *(CASE, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
+    *(CASE, BOX, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
 ]

@@ -1,0 +1,1 @@
+"""Claims with elementary functions that are tight, singular or unbounded: by derivatives, laws and substitutions."""

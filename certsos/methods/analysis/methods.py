@@ -1,0 +1,19 @@
+"""The methods of this folder, as the strategy sees them."""
+
+from certsos.methods.tasks import ProblemTask
+from certsos.runtime.method import method
+from certsos.runtime.scheduler import Work
+
+# Samples cover a region in up to so many variables.
+MAX_VARIABLES = 6
+
+
+def _has_few_variables(task: ProblemTask) -> bool:
+    return len(task.problem.variables) <= MAX_VARIABLES
+
+
+@method("analysis", _has_few_variables)
+def claim(task: ProblemTask) -> Work[None]:
+    from certsos.methods.analysis.refuting import by_analysis
+
+    yield from by_analysis(task.incumbent, task.budget)

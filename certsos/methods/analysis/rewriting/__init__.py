@@ -1,0 +1,1 @@
+"""Normal forms of expressions, each with the equality that proves it."""

@@ -1,0 +1,168 @@
+"""Replacing a function by its bounds, and taking logarithms."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from flint import fmpq
+
+from certsos.algebra.definition import Kind
+from certsos.algebra.formula import OPPOSITE, Atom
+from certsos.algebra.polynomial import Polynomial, Substitution, add, constant, scale, subtract, variable, variables_of
+from certsos.algebra.rational import ONE
+from certsos.exact.dense import fast_product
+from certsos.methods.analysis.knowledge import clash, denial
+from certsos.methods.analysis.mean_value import change
+from certsos.methods.analysis.prover import Goal, Plan
+from certsos.methods.analysis.region import Region
+from certsos.methods.analysis.rewriting.fractions import Stuck
+from certsos.methods.analysis.samples import FAR
+from certsos.proofs.facts import Fact, lemma
+from certsos.proofs.sums import Contradiction, Sum, conclude, multiple, product
+from certsos.reasoning.rewriting.substitution import by_powers
+from certsos.runtime.scheduler import Work
+
+# The ends of each function's range. None is infinite.
+RANGES: dict[Kind | None, tuple[fmpq, fmpq | None]] = {
+    Kind.SIN: (-ONE, ONE),
+    Kind.COS: (-ONE, ONE),
+    Kind.EXP: (fmpq(0), None),
+}
+
+
+def conditions(goal: Goal) -> Iterator[tuple[int, list[Polynomial]]]:
+    """Each function in which p is linear, with expressions without it whose signs imply that of p."""
+    for t in reversed(variables_of(goal.p)):
+        if (ends := RANGES.get(goal.names.kind(t))) and goal.names.under(t) and max(parts := by_powers(goal.p, t)) == 1:
+            yield t, [parts[1] if end is None else Substitution({t: constant(end)})(goal.p) for end in ends]
+
+
+def by_range(goal: Goal) -> Iterator[Plan]:
+    for t, parts in conditions(goal) if goal.relation != "==" else ():
+        if all(goal.samples.allow(p, goal.is_strict) for p in parts):
+            yield partial(_by_range, t=t, parts=parts)
+
+
+def _by_range(goal: Goal, t: int, parts: list[Polynomial]) -> Work[Fact | None]:
+    """(b - a) p = (b - t) p(a) + (t - a) p(b), or p = p(a) + (t - a) p'."""
+    low, high = RANGES[goal.names.kind(t)]
+    first, second = (yield from goal.prove(parts[0], goal.relation)), (yield from goal.prove(parts[1], goal.relation))
+    above = yield from goal.prove(subtract(variable(t), constant(low)), ">=")
+    if high is None:
+        return conclude(goal.p, product(first) + product(above, second))
+    below = yield from goal.prove(subtract(constant(high), variable(t)), ">=")
+    weight = 1 / (high - low)
+    weak = conclude(goal.p, product(below, first, weight=weight) + product(above, second, weight=weight))
+    if not goal.is_strict:
+        return weak
+    # For A = p(a) and B = p(b): A B = p (A + B) - ((b - t) A^2 + (t - a) B^2) / (b - a).
+    negation = denial(goal.p, ">")
+    zero = product(first, second) + product(negation, first) + product(negation, second)
+    zero += product(above, second, second, weight=weight) + product(below, first, first, weight=weight)
+    return lemma(negation, Contradiction(zero))
+
+
+def by_logarithms(goal: Goal) -> Iterator[Plan]:
+    """A - B has the sign of log A - log B, which has fewer functions if A or B is an exponential."""
+    greater, less = ({m: sign * c for m, c in goal.p.items() if sign * c > 0} for sign in (1, -1))
+    lone = [i for side in (greater, less) if len(side) == 1 for i in variables_of(side)]
+    has_exponential = any(goal.names.kind(i) is Kind.EXP and goal.names.under(i) for i in lone)
+    if goal.relation == "==" or not (has_exponential and greater and less):
+        return
+    named = goal.prover.theory.named
+    try:
+        top = goal.trial(subtract(named(Kind.LOG, greater), named(Kind.LOG, less)), by_laws=True).top
+    except Stuck:
+        return
+    if not any(goal.names.kind(i) is Kind.EXP and goal.names.under(i) for i in variables_of(top)):
+        yield partial(_by_logarithms, greater=greater, less=less)
+
+
+def _by_logarithms(goal: Goal, greater: Polynomial, less: Polynomial) -> Work[Fact | None]:
+    """If A were less than B, then so would its logarithm be."""
+    named, x = goal.prover.theory.named, goal.variables[0]
+    margin = subtract(named(Kind.LOG, greater), named(Kind.LOG, less))
+    for side in (greater, less):
+        yield from goal.prove(side, ">")
+    ratio = yield from goal.rewritten(margin, by_laws=True)
+    top = yield from goal.prove(ratio.top, goal.relation)
+    logarithms = conclude(margin, product(top) + ratio.times(constant(1)), ratio.below)
+    negation, knowledge = denial(goal.p, goal.relation), goal.prover.knowledge
+    contrary = Region(
+        goal.names, goal.region.facts, goal.region.assumed | {knowledge.learn(negation)}, goal.region.solved
+    )
+    positive = Region(goal.names, [knowledge.assumption(variable(x), ">")])
+    within = replace(goal, region=contrary)
+    rise = yield from change(within, named(Kind.LOG, variable(x)), x, (greater, less), negation.relation, positive)
+    return lemma(negation, clash(logarithms, rise))
+
+
+def by_quadrant(goal: Goal) -> Iterator[Plan]:
+    """A sine or cosine, or its negative, is the sine of an angle between 0 and pi."""
+    (m, c), *others = goal.p.items()
+    if others or len(m) != 1 or (kind := goal.names.kind(m[0])) not in (Kind.SIN, Kind.COS):
+        return
+    theory = goal.prover.theory
+    pi, p = theory.named(Kind.PI), theory.scope.definition(m[0]).first
+    quarters = (kind is Kind.COS) + 2 * (c < 0)
+    for value in goal.samples.values(p)[len(goal.samples.points) // 2 :][:1]:
+        turns = math.floor((float(value) / (math.pi / 2) + quarters) / 4) if abs(value) < FAR else 0
+        angle = add(p, scale(pi, fmpq(quarters - 4 * turns, 2)))
+        if goal.samples.allow(angle, True) and goal.samples.allow(subtract(pi, angle), True):
+            yield partial(_by_quadrant, angle=angle, weight=abs(c))
+
+
+def _by_quadrant(goal: Goal, angle: Polynomial, weight: fmpq) -> Work[Fact]:
+    (sine,) = yield from goal.applied(goal.prover.theory.instance("sign of sin", {0: angle}))
+    equal = yield from goal.prove(subtract(goal.p, scale(sine.polynomial, weight)), "==")
+    return conclude(goal.p, product(sine, weight=weight) + multiple(equal, constant(1)))
+
+
+def by_end(goal: Goal) -> Iterator[Plan]:
+    """What is linear in a variable is least at one of its ends."""
+    for x in goal.variables if goal.relation != "==" else ():
+        form = goal.names.linear(goal.p, x)
+        for fact in (bound.fact for bound in goal.region.bounds(x) if form and bound.side * form[0] > 0):
+            rest = subtract(goal.p, scale(fact.polynomial, weight := goal.p[(x,)] / fact.polynomial[(x,)]))
+            if goal.samples.allow(rest, is_strict := goal.is_strict and not fact.is_strict):
+                yield partial(_by_end, part=product(fact, weight=weight), rest=rest, is_strict=is_strict)
+                return
+
+
+def _by_end(goal: Goal, part: Sum, rest: Polynomial, is_strict: bool) -> Work[Fact]:
+    return conclude(goal.p, part + product((yield from goal.prove(rest, ">" if is_strict else ">="))))
+
+
+def by_squaring(goal: Goal) -> Iterator[Plan]:
+    """(a t + b) |a t - b| has no square root t, where a t and b have opposite signs."""
+    for t in reversed(variables_of(goal.p)) if goal.relation != "==" else ():
+        if goal.names.kind(t) is Kind.ROOT and goal.prover.theory.scope.definition(t).degree == 2:
+            conjugate = {m: c if t in m else -c for m, c in goal.p.items()}
+            sign = goal.samples.sign(conjugate)
+            if sign and goal.samples.allow(conjugate := scale(conjugate, sign * ONE), True):
+                yield partial(_by_squaring, conjugate=conjugate)
+                return
+
+
+def _by_squaring(goal: Goal, conjugate: Polynomial) -> Work[Fact | None]:
+    positive = yield from goal.prove(conjugate, ">")
+    squares = yield from goal.prove(fast_product([goal.p, conjugate]), goal.relation)
+    return conclude(goal.p, product(squares), [positive])
+
+
+def by_emptiness(goal: Goal) -> Iterator[Plan]:
+    """A region without samples may have a fact that the others contradict."""
+    for fact in reversed(goal.region.facts):
+        others = Region(
+            goal.names, (f for f in goal.region.facts if f is not fact), goal.region.assumed, goal.region.solved
+        )
+        contrary = Atom(fact.polynomial, OPPOSITE[fact.relation]).normalised()
+        samples = others.on(goal.names.variables(fact.polynomial).union(others.variables)).samples
+        if fact.is_signed and samples.points and samples.allow(contrary.polynomial, contrary.relation == ">"):
+            yield partial(_by_emptiness, fact=fact, contrary=contrary, others=others)
+
+
+def _by_emptiness(goal: Goal, fact: Fact, contrary: Atom, others: Region) -> Work[Fact]:
+    opposed = yield from goal.prove(contrary.polynomial, contrary.relation, others)
+    return lemma(denial(goal.p, goal.relation), clash(opposed, fact))

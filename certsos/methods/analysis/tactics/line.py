@@ -1,0 +1,149 @@
+"""Goals in one variable: where they are tight, and where to cut the line so that each part has a plan."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import takewhile
+from operator import itemgetter
+
+from flint import arb, fmpq, fmpz_mat
+
+from certsos.algebra.definition import Kind
+from certsos.algebra.polynomial import Polynomial, add_into, constant, scale, subtract, variable, variables_of
+from certsos.algebra.rational import ONE
+from certsos.certificate.witness.balls import middle
+from certsos.methods.analysis.mean_value import derivative, generalised, substituted
+from certsos.methods.analysis.prover import Goal, Plan
+from certsos.methods.analysis.region import Region
+from certsos.methods.analysis.rewriting.fractions import Stuck
+from certsos.methods.analysis.samples import key_of, precisely, sign_of, simple_between
+from certsos.methods.analysis.tactics.bounds import conditions
+from certsos.methods.analysis.tactics.monotone import Form
+from certsos.proofs.facts import Fact
+from certsos.proofs.sums import conclude, multiple, product
+from certsos.runtime.scheduler import Work
+
+# A minimum is located to so many bits, and then compared with numbers that have short descriptions.
+LOCATED_BITS, RELATION_BITS = 72, 60
+# So many of the lowest local minima are examined.
+MINIMA = 3
+# A part next to an end must hold so many samples. A cut lies between the last few of them.
+LEAST_RUN, MARGIN = 5, 3
+
+
+class Line:
+    def __init__(self, goal: Goal) -> None:
+        self.goal, (self.x,) = goal, goal.region.variables
+        self.points = [point[self.x] for point in goal.samples.points]
+        self._cuts, self._is_inverted = set[Hashable](), False  # what has been proposed
+
+    def at(self, p: Polynomial, *xs: arb) -> list[arb]:
+        return self.goal.samples.at([{self.x: x} for x in xs]).values(p)
+
+    def at_end(self, p: Polynomial, side: int) -> arb:
+        """Not finite at an infinite end. The side is 1 for the lower end."""
+        end = self.goal.region.end(self.x, side)
+        return self.at(p, *self.goal.prover.numbers.values(end.value))[0] if end else arb.nan()
+
+    @cached_property
+    def special_ends(self) -> list[int]:
+        """The sides at which it is infinite, singular or tight."""
+        return [side for side in (1, -1) if sign_of(self.at_end(self.goal.p, side)) != 1]
+
+    @cached_property
+    def zeros(self) -> list[Polynomial]:
+        """The inner ones that can be named."""
+        values = self.goal.samples.values(self.goal.p)
+        lowest = [k for k in range(1, len(values) - 1) if values[k - 1] >= values[k] < values[k + 1]]
+        try:
+            slope = derivative(self.goal.prover.theory, self.goal.p, self.x).value if lowest else {}
+        except Stuck:
+            return []
+        located = (self._located(slope, k) for k in sorted(lowest, key=lambda k: float(values[k]))[:MINIMA])
+        return [a for x in located if (a := self._named(x)) is not None]
+
+    def _located(self, slope: Polynomial, k: int) -> arb:
+        """By bisection, which a zero of any order allows. It stops once the value is plainly positive."""
+        low, high = self.points[k - 1], self.points[k + 1]
+        for step in range(LOCATED_BITS):
+            with precisely():
+                x = ((low + high) / 2).mid()
+            low, high = (low, x) if self.at(slope, x)[0] > 0 else (x, high)
+            if (
+                step % 12 == 11
+                and 2 * (values := self.at(self.goal.p, low, high))[0].min(values[1]) > values[0].max(values[1]) * 1.999
+            ):
+                break
+        return x
+
+    def _named(self, x: arb) -> Polynomial | None:
+        """A zero near x that is rational, or linear in one constant of the goal."""
+        goal, theory = self.goal, self.goal.prover.theory
+        constants = [variable(i) for i in theory.scope.closure(variables_of(goal.p)) if not goal.names.under(i)]
+        for term in ({}, theory.named(Kind.PI), theory.named(Kind.EXP, constant(1)), *constants):
+            with precisely():
+                row = [x, arb(1), *(goal.prover.numbers.values(term) if term else ())]
+                scaled = [int(middle(value * 2**RELATION_BITS).floor()) for value in row]
+            relation = (
+                fmpz_mat([[int(i == j) for j in range(len(row))] + [s] for i, s in enumerate(scaled)]).lll().tolist()[0]
+            )
+            if relation[0]:
+                a = add_into(constant(fmpq(-relation[1], relation[0])), term, fmpq(-relation[2], relation[0]))
+                if sign_of(self.at(goal.p, *goal.prover.numbers.values(a))[0]) == 0:
+                    return a
+        return None
+
+    def cuts(self, forms: Sequence[Form]) -> Iterator[Plan]:
+        """At a zero, or so near to a special end that p is monotone there, or that a function's range suffices."""
+        points = [*self.zeros]
+        for side in self.special_ends:
+            runs = (self._run(holds, side) for holds in self._conditions(forms, side))
+            if run := next((run for run in runs if len(run) >= LEAST_RUN), None):
+                points.append(constant(simple_between(run[-MARGIN], run[-1])))
+            elif not self.goal.region.end(self.x, side) and not self._is_inverted:
+                self._is_inverted = True
+                yield self._inversion(side)
+        for point in points:
+            if key_of(point) not in self._cuts:
+                self._cuts.add(key_of(point))
+                yield self._cut(point)
+
+    def _run(self, holds: Sequence[bool], side: int) -> list[arb]:
+        """The samples from this end on for which something holds, or half of them if the other end is in the way."""
+        run = [x for x, _ in takewhile(itemgetter(1), list(zip(self.points, holds))[::side])]
+        return run if len(run) < len(self.points) else run[: len(run) // 2 + MARGIN]
+
+    def _conditions(self, forms: Sequence[Form], side: int) -> Iterator[list[bool]]:
+        """Whether each sample could lie in a part next to this end that has a plan."""
+        samples = self.goal.samples
+        for _, parts in conditions(self.goal) if not self.goal.region.end(self.x, side) else ():
+            yield [all(sign == 1 for sign in signs) for signs in zip(*map(samples.signs, parts))]
+        for form in forms:
+            is_start = sign_of(self.at_end(form.f, side)) in (0, 1)
+            signs = list(zip(samples.signs(form.slope), samples.signs(form.divisor)))
+            for direction in (side, -side) if is_start else (-side,):
+                yield [slope != -direction and divisor == 1 for slope, divisor in signs]
+
+    def _cut(self, at: Polynomial) -> Plan:
+        return lambda goal: goal.by_cases(subtract(variable(self.x), at), ("<=", ">="))
+
+    def _inversion(self, side: int) -> Plan:
+        """A half-line that does not hold 0 becomes bounded by x = 1/u."""
+        end = self.goal.region.end(self.x, -side)
+        if end and self.goal.prover.numbers.sign(end.value) == -side:
+            return partial(_inverted, x=self.x, end=end.value, side=-side * ONE)
+        return self._cut(constant(-side))
+
+
+def _inverted(goal: Goal, x: int, end: Polynomial, side: fmpq) -> Work[Fact | None]:
+    theory, assumption = goal.prover.theory, goal.prover.knowledge.assumption
+    (value,) = goal.prover.numbers.values(end)
+    far = 1 / (simple_between(value * 0.999, value * 0.9999) if any(end) else end[()])
+    bounds = [assumption({(x,): side}, ">"), assumption(scale(subtract(constant(far), variable(x)), side), ">=")]
+    reciprocal, bounded = theory.named(Kind.QUOTIENT, constant(1), variable(x)), Region(goal.names, bounds)
+    p = substituted(goal, goal.p, x, reciprocal)
+    ratio = yield from goal.rewritten(p, by_laws=True, region=bounded)
+    top = yield from goal.prove(ratio.top, goal.relation, bounded)
+    lemma = generalised(goal, conclude(p, product(top) + ratio.times(constant(1)), ratio.below), bounded)
+    (fact,) = yield from goal.applied(theory.instance(lemma, {x: reciprocal}))
+    equal = yield from goal.prove(subtract(goal.p, fact.polynomial), "==")
+    return conclude(goal.p, product(fact) + multiple(equal, constant(1)))
