@@ -1,0 +1,1 @@
+"""Interval branch and bound with Taylor models. Its leaves are steps of the rule `box`."""
