@@ -24,6 +24,8 @@ def plans(goal: Goal) -> Iterator[Plan]:
     is_solved = not set(goal.variables).isdisjoint(goal.region.solved)
     if not goal.samples.points:
         yield from bounds.by_emptiness(goal)
+    if is_solved and goal.relation != "==" and len(goal.region.variables) > 1 and len(goal.p) > 1:
+        yield factors.by_substitution
     yield from () if is_solved else leaves.from_definition(goal)
     try:
         ratio = goal.trial(goal.p)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz_mat
 
 from certsos.algebra.polynomial import Monomial, Polynomial
 from certsos.algebra.precision import PRECISION_LOCK
@@ -40,6 +40,14 @@ def sign_of(ball: arb) -> Sign:
 
 def simple_between(a: arb, b: arb) -> fmpq:
     return simplest_between(*sorted((middle(a), middle(b))))
+
+
+def integer_relation(values: Sequence[arb], bits: int = 128) -> list[int]:
+    """Small integers whose weighted sum with these values is near 0, by lattice reduction on so many bits."""
+    with precisely():
+        column = [int(middle(value * 2**bits).floor()) for value in values]
+    basis = fmpz_mat([[int(i == j) for j in range(len(column))] + [entry] for i, entry in enumerate(column)])
+    return [int(entry) for entry in basis.lll().tolist()[0][:-1]]
 
 
 class Effort:

@@ -8,9 +8,9 @@ from certsos.algebra.rational import ONE
 from certsos.exact.dense import DenseRing, fast_product
 from certsos.methods.analysis.region import Region
 from certsos.methods.analysis.rewriting.fractions import Fractions, Knowledge, Ratio, Stuck, primes
-from certsos.methods.analysis.samples import key_of
+from certsos.methods.analysis.samples import integer_relation, key_of
 from certsos.proofs.facts import Fact
-from certsos.proofs.sums import multiple, scaled
+from certsos.proofs.sums import Sum, multiple, scaled, total
 
 # An exponential or an angle is expanded in a unit that is at most so many times smaller.
 MAX_MULTIPLE = 24
@@ -63,6 +63,7 @@ class Laws(Operands):
     def __init__(self, region: Region, knowledge: Knowledge) -> None:
         super().__init__(region, knowledge)
         self._units: dict[object, fmpq] = {}
+        self._numbers: list[int] = []  # logarithms of algebraic numbers, without a known relation
 
     def normal(self, p: Polynomial) -> Ratio:
         while True:
@@ -70,6 +71,7 @@ class Laws(Operands):
                 return self.ratio(p)
             except _SmallerUnit:
                 self.rules.clear()
+                self._numbers.clear()
 
     def _by_laws(self, t: int, kind: Kind, p: Polynomial, ratio: Ratio) -> Rule:
         if kind is Kind.EXP:
@@ -151,16 +153,43 @@ class Laws(Operands):
         kind = None if (i := self._name(p)) is None else self.names.kind(i)
         if kind is Kind.EXP:
             return self.solved(t, self.law("log of exp", self._operand(p))[0])
-        return self._log_of_root(t, i) if kind is Kind.ROOT and i is not None else None
+        if kind is Kind.ROOT and i is not None:
+            return self._by_relation({t: self.theory.scope.definition(i).degree, **self._logs(self._operand(p), -1)})
+        is_algebraic_number = not self.names.variables(p) and not self.names.transcendental(p)
+        return self._among_numbers(t) if is_algebraic_number else None
 
-    def _log_of_root(self, t: int, root: int) -> Rule:
-        """log(r^(k + 1)) = log(r^k) + log(r), up to the root's degree."""
-        if (n := self.theory.scope.definition(root).degree) > MAX_MULTIPLE:
+    def _logs(self, p: Polynomial, weight: int) -> dict[int, int]:
+        return {max(self.theory.named(Kind.LOG, p))[0]: weight}
+
+    def _among_numbers(self, t: int) -> Rule:
+        """Irrational numbers can have relations that factoring misses, such as (sqrt(2) + 1)(sqrt(2) - 1) = 1."""
+        logs = [t, *self._numbers]
+        if any(any(self.theory.scope.definition(i).first) for i in logs):
+            values = [self.region.on(frozenset()).samples.values(variable(i))[0] for i in logs]
+            weights = dict(zip(logs, integer_relation(values)))
+            if weights[t] and max(map(abs, weights.values())) <= MAX_MULTIPLE:
+                return self._by_relation(weights)
+        self._numbers.append(t)
+        return None
+
+    def _by_relation(self, weights: dict[int, int]) -> Rule:
+        """For the first of some logarithms whose weighted sum is 0, since two products of their operands are equal."""
+        if max(map(abs, weights.values())) > MAX_MULTIPLE:
             return None
-        zero = scaled(self.law("log of a product", variable(root), variable(root))[0], fmpq(-1, n))
-        for k in range(2, n):
-            zero += scaled(self.law("log of a product", {(root,) * k: ONE}, variable(root))[0], fmpq(-1, n))
-        return 1, self.through(variable(t), zero)
+        t, zero, sides = next(iter(weights)), Sum(), []
+        for sign in (ONE, -ONE):
+            first, *others = [self._operand(variable(i)) for i, k in weights.items() for _ in range(int(sign * k))] or [
+                constant(1)
+            ]
+            for factor in others:
+                zero += scaled(self.law("log of a product", first, factor)[0], -sign)
+                first = fast_product([first, factor])
+            sides.append(first)
+        if sides[0] != sides[1]:
+            zero += scaled(self.law("log of equals", *sides)[0], ONE)
+        return 1, self.through(
+            variable(t), total(multiple(h, scale(m, fmpq(1, weights[t]))) for h, m in zero.multiples)
+        )
 
     def _angle(self, t: int, k: int, p: Polynomial, ratio: Ratio) -> Rule:
         """Conclusion k of each law is about the function at hand: 0 for the sine, and 1 for the cosine."""

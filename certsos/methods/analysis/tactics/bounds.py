@@ -135,20 +135,20 @@ def _by_end(goal: Goal, part: Sum, rest: Polynomial, is_strict: bool) -> Work[Fa
 
 
 def by_squaring(goal: Goal) -> Iterator[Plan]:
-    """(a t + b) |a t - b| has no square root t, where a t and b have opposite signs."""
+    """A^2 - B^2 = (A - B)(A + B) has one square root fewer, where that stands in A or B alone."""
     for t in reversed(variables_of(goal.p)) if goal.relation != "==" else ():
         if goal.names.kind(t) is Kind.ROOT and goal.prover.theory.scope.definition(t).degree == 2:
-            conjugate = {m: c if t in m else -c for m, c in goal.p.items()}
-            sign = goal.samples.sign(conjugate)
-            if sign and goal.samples.allow(conjugate := scale(conjugate, sign * ONE), True):
-                yield partial(_by_squaring, conjugate=conjugate)
+            parts = [{m: c for m, c in goal.p.items() if (t in m) == has_root} for has_root in (True, False)]
+            greater, less = parts if goal.samples.sign(parts[0]) == 1 else parts[::-1]
+            if less and goal.samples.allow(greater, True) and goal.samples.sign(less) == -1:
+                yield partial(_by_squaring, greater=greater, less=scale(less, -ONE))
                 return
 
 
-def _by_squaring(goal: Goal, conjugate: Polynomial) -> Work[Fact | None]:
-    positive = yield from goal.prove(conjugate, ">")
-    squares = yield from goal.prove(fast_product([goal.p, conjugate]), goal.relation)
-    return conclude(goal.p, product(squares), [positive])
+def _by_squaring(goal: Goal, greater: Polynomial, less: Polynomial) -> Work[Fact | None]:
+    both = product((yield from goal.prove(greater, ">"))) + product((yield from goal.prove(less, ">=")))
+    squares = yield from goal.prove(fast_product([goal.p, add(greater, less)]), goal.relation)
+    return conclude(goal.p, product(squares), [conclude(add(greater, less), both)])
 
 
 def by_emptiness(goal: Goal) -> Iterator[Plan]:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from certsos.algebra.polynomial import Polynomial, constant, scale
+from certsos.algebra.polynomial import Polynomial, constant, scale, subtract, variable
 from certsos.algebra.rational import ONE
 from certsos.exact.dense import exact_quotient, fast_product
+from certsos.methods.analysis.mean_value import substituted
 from certsos.methods.analysis.prover import Goal, Plan
 from certsos.methods.analysis.rewriting.fractions import Ratio, Stuck, factored
 from certsos.proofs.facts import Fact
-from certsos.proofs.sums import Sum, Term, conclude, conclude_zero, multiple
+from certsos.proofs.sums import Sum, Term, conclude, conclude_zero, multiple, product
 from certsos.runtime.scheduler import Work
 
 type Factors = list[tuple[Polynomial, int]]
@@ -74,3 +75,12 @@ def by_factors(goal: Goal, laws: bool = False) -> Work[Fact | None]:
         return None
     terms = (Term(content[()], tuple(facts), (fast_product(roots),) if roots else ()),) if ratio.top else ()
     return conclude(goal.p, Sum(terms) + equal, ratio.below)
+
+
+def by_substitution(goal: Goal) -> Work[Fact | None]:
+    """Of the variables that the region's equalities are solved for."""
+    p = goal.p
+    for x, equality in goal.region.solved.items():
+        p = substituted(goal, p, x, subtract(variable(x), equality.polynomial))
+    fact = yield from goal.prove(p, goal.relation)
+    return conclude(goal.p, product(fact) + multiple((yield from goal.prove(subtract(goal.p, p), "==")), constant(1)))

@@ -5,17 +5,16 @@ from functools import cached_property, partial
 from itertools import takewhile
 from operator import itemgetter
 
-from flint import arb, fmpq, fmpz_mat
+from flint import arb, fmpq
 
 from certsos.algebra.definition import Kind
 from certsos.algebra.polynomial import Polynomial, add_into, constant, scale, subtract, variable, variables_of
 from certsos.algebra.rational import ONE
-from certsos.certificate.witness.balls import middle
 from certsos.methods.analysis.mean_value import derivative, generalised, substituted
 from certsos.methods.analysis.prover import Goal, Plan
 from certsos.methods.analysis.region import Region
 from certsos.methods.analysis.rewriting.fractions import Stuck
-from certsos.methods.analysis.samples import key_of, precisely, sign_of, simple_between
+from certsos.methods.analysis.samples import integer_relation, key_of, precisely, sign_of, simple_between
 from certsos.methods.analysis.tactics.bounds import conditions
 from certsos.methods.analysis.tactics.monotone import Form
 from certsos.proofs.facts import Fact
@@ -80,14 +79,9 @@ class Line:
         goal, theory = self.goal, self.goal.prover.theory
         constants = [variable(i) for i in theory.scope.closure(variables_of(goal.p)) if not goal.names.under(i)]
         for term in ({}, theory.named(Kind.PI), theory.named(Kind.EXP, constant(1)), *constants):
-            with precisely():
-                row = [x, arb(1), *(goal.prover.numbers.values(term) if term else ())]
-                scaled = [int(middle(value * 2**RELATION_BITS).floor()) for value in row]
-            relation = (
-                fmpz_mat([[int(i == j) for j in range(len(row))] + [s] for i, s in enumerate(scaled)]).lll().tolist()[0]
-            )
+            relation = integer_relation([x, arb(1), *(goal.prover.numbers.values(term) if term else ())], RELATION_BITS)
             if relation[0]:
-                a = add_into(constant(fmpq(-relation[1], relation[0])), term, fmpq(-relation[2], relation[0]))
+                a = add_into(constant(fmpq(-relation[1], relation[0])), term, fmpq(-relation[-1], relation[0]))
                 if sign_of(self.at(goal.p, *goal.prover.numbers.values(a))[0]) == 0:
                     return a
         return None
