@@ -119,17 +119,20 @@ Proof.
   destruct (Nat.even n); enclosed_by ltac:(simple apply enclose_power_ok).
 Qed.
 
+Definition clamped a := enclose_max (exactly (-1)) (negated (enclose_max (exactly (-1)) (negated a))).
 Definition asin_at a :=
-  let c := enclose_max (exactly (-1)) (negated (enclose_max (exactly (-1)) (negated a))) in
+  let c := clamped a in
   times (exactly 2) (enclose_atan (over c (plus (exactly 1) (enclose_sqrt (minus (exactly 1) (raised c 2)))))).
-Definition enclose_asin a := hull (asin_at (lowest a)) (asin_at (highest a)).
+Definition enclose_asin a := hull (asin_at (lowest (clamped a))) (asin_at (highest (clamped a))).
 
 Lemma enclose_asin_ok x a : within x a -> within (asin x) (enclose_asin a).
 Proof.
+  assert (K : forall y b, within y b -> within (clamp y) (clamped b)).
+  { intros. unfold clamp, clamped. enclosed_by ltac:(simple apply enclose_max_ok). }
   assert (P : forall y b, within y b -> within (asin y) (asin_at b)).
-  { intros y b Y. destruct (clamp_ok y) as [C <-]. rewrite asin_half_angle by easy. unfold asin_at, clamp.
-    enclosed_by ltac:(simple apply enclose_max_ok). }
-  intro X. destruct (lowest_ok _ _ X) as [u [U%P [_ ?]]], (highest_ok _ _ X) as [v [V%P [_ ?]]].
+  { intros y b Y%K. destruct (clamp_ok y) as [C <-]. rewrite asin_half_angle by easy. unfold asin_at. enclosed. }
+  intro X. apply K in X. destruct (clamp_ok x) as [_ <-].
+  destruct (lowest_ok _ _ X) as [u [U%P [_ ?]]], (highest_ok _ _ X) as [v [V%P [_ ?]]].
   apply (hull_between _ _ _ _ _ U V). auto using asin_increasing.
 Qed.
 
