@@ -132,7 +132,8 @@ class LinearProgram:
             highs.setOptionValue("simplex_iteration_limit", limit)
             highs.setOptionValue("time_limit", highs.getRunTime() + self.budget.left)
             status = self._run()
-            work = CALL_WORK + iteration_work * (5 + max(0, highs.getInfoValue("simplex_iteration_count")[1]))
+            known, iterations = highs.getInfoValue("simplex_iteration_count")  # after a failure it is any number
+            work = CALL_WORK + iteration_work * (5 + max(0, iterations) * (known == highspy.HighsStatus.kOk))
             self.work += work
             self.budget.charge(work)
             max_iterations -= limit
