@@ -6,6 +6,7 @@ Delays and limits are in work units. Where two methods may both succeed, the one
 import math
 from typing import Any
 
+from certsos.functions import suits_equations
 from certsos.methods.analysis import methods as analysis
 from certsos.methods.branch_and_bound import methods as branch_and_bound
 from certsos.methods.cases import methods as cases
@@ -71,6 +72,8 @@ CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
     [
         Row(analysis.claim),
         Row(intervals.claim),
+        Row(branch_and_bound.claim, features.has_few_variables, share=0.3, delay=0.3),
+        Row(branch_and_bound.claim),
         Row(solutions.counterexample, share=0.3),
     ],
     when=lambda task: not task.problem.is_algebraic and task.options.cases,
@@ -101,7 +104,11 @@ CLAIM_WITHOUT_CASES = Table[ProblemTask](
 )
 CLAIM_WITH_DEFINITIONS = Table[ProblemTask](
     "claim",
-    [Row(cases.cases), Row(solutions.counterexample, share=0.3, limit=_short_if_pinned)],
+    [
+        Row(cases.cases),
+        Row(solutions.counterexample, share=0.3, limit=_short_if_pinned),
+        Row(branch_and_bound.claim, lambda task: not suits_equations(task.problem), delay=1.0),
+    ],
     when=lambda task: not task.problem.is_polynomial,
 )
 CLAIM_BEYOND_SQUARES = Table[ProblemTask](

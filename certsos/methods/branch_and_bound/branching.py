@@ -34,7 +34,7 @@ class Brancher:
     def __init__(self, relaxer: Relaxer, box: Box) -> None:
         self.relaxer, model = relaxer, relaxer.model
         used = [w for w in model.products if model.is_used(w)]
-        leaves = {placed.quantities[0]: {placed.quantities[1]} - {0} for placed in model.graphs}
+        leaves: dict[int, set[int]] = {}
         for w, factors in model.products.items():
             leaves[w] = set().union(*(leaves.get(q, {q}) for q in factors))
         self._products = np.array([(w, *model.products[w]) for w in used], dtype=np.int64).reshape(-1, 3).T

@@ -8,6 +8,9 @@ from certsos.runtime.method import method
 from certsos.runtime.pausing import pausable
 from certsos.runtime.scheduler import Work
 
+# The work of importing NumPy and HiGHS.
+START_WORK = 0.15
+
 
 @method(BRANCH_AND_BOUND)
 def minimum(task: ProblemTask) -> Work[str | None]:
@@ -19,6 +22,14 @@ def minimum(task: ProblemTask) -> Work[str | None]:
     from certsos.methods.branch_and_bound.priority import minimise
 
     return (yield from pausable(partial(minimise, task), task.budget, lambda: not task.incumbent.is_solved))
+
+
+@method("branch and bound on a claim")
+def claim(task: ProblemTask) -> Work[None]:
+    yield START_WORK
+    from certsos.methods.branch_and_bound.refuting import decide
+
+    yield from decide(task.incumbent, task.budget)
 
 
 @method("branch and bound on a case")

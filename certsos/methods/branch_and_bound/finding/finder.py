@@ -9,9 +9,8 @@ from flint import fmpq
 
 from certsos.algebra.rational import ZERO, from_float, to_float
 from certsos.arrays import Floats
-from certsos.functions import handler, suits_equations
+from certsos.functions import handler
 from certsos.methods.branch_and_bound.finding.conditions import Conditions
-from certsos.methods.branch_and_bound.finding.powers import with_powers
 from certsos.methods.branch_and_bound.nodes import Node, Relaxer
 from certsos.methods.branch_and_bound.relaxing.box import INTEGRALITY, Assumed, Bound, Box
 from certsos.methods.branch_and_bound.root import Premises
@@ -111,12 +110,10 @@ class Finder:
         if not fixed.conflict and len(self.problem.integers) < len(self.problem.variables):
             values, start = np.array(fixed.box.values[2 : 2 * self.size + 2]), x[1 : self.size + 1]
             if self._evaluator is None or self._has_branches:
-                flat = Branch.near(
-                    self.problem, self._point(start).tolist(), by_equations=suits_equations(self.problem)
-                ).flat
+                flat = Branch.near(self.problem, self._point(start).tolist()).flat
                 size = len(flat.variables)  # the box has their bounds
                 rows = tuple(g for g in flat.inequalities if sum(map(len, g)) > 1 or max(g, default=()) >= (size,))
-                self._evaluator = Evaluator(with_powers(replace(flat, inequalities=rows, strict=frozenset())))
+                self._evaluator = Evaluator(replace(flat, inequalities=rows, strict=frozenset()))
             budget, size = self.budget.allowing(math.inf), self._evaluator.size
             box = values[::2][:size], -values[1::2][:size]
             found = descend(self._evaluator, start[:size], box, budget, cutoff=self.cutoff)
