@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from certsos.algebra.polynomial import degree, variables_of
+from certsos.algebra.polynomial import Polynomial, degree, variables_of
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import to_float
+from certsos.algebra.rational import ONE, to_float
 from certsos.arrays import Bools, Floats
 from certsos.points.evaluator import Evaluator
 from certsos.points.local import descend
@@ -21,8 +21,24 @@ RESTARTS, MOVED = 3, 1e-2
 SETUP_STEPS = 6
 
 
+def relaxed(flat: Problem) -> Problem:
+    """With the bounds 0 and 1 in place of each binary variable's equation."""
+    binary = [i for h in flat.equalities if (i := _binary(h)) in flat.integers]
+    bounds: list[Polynomial] = [g for i in binary if i is not None for g in ({(i,): ONE}, {(): ONE, (i,): -ONE})]
+    equalities = tuple(h for h in flat.equalities if _binary(h) not in flat.integers)
+    return replace(flat, inequalities=(*flat.inequalities, *bounds), equalities=equalities)
+
+
+def _binary(h: Polynomial) -> int | None:
+    """The i of a multiple of x_i^2 - x_i."""
+    if len(h) != 2 or len(used := variables_of(h)) != 1:
+        return None
+    return used[0] if h.keys() == {(used[0],), (used[0],) * 2} and not sum(h.values()) else None
+
+
 def within_bounds(flat: Problem, z: Floats, moving: Bools, budget: Budget) -> Floats:
-    """A local minimum of a `Branch.flat`."""
+    """A local minimum of a `Branch.flat`. An integer variable that moves is a real one."""
+    flat = relaxed(flat)
     low, high, rows = np.full(len(z), -math.inf), np.full(len(z), math.inf), []
     for j, g in enumerate(flat.inequalities):
         if degree(g) == 1 and len(used := variables_of(g)) == 1 and (i := used[0]) < len(z):

@@ -9,7 +9,7 @@ from certsos.algebra.formula import OPPOSITE, And, Atom, Formula, Or, fold
 from certsos.algebra.polynomial import Polynomial, constant, subtract, variable
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import to_float
-from certsos.functions import handler
+from certsos.functions import handler, suits_equations
 
 # The distance of a strict comparison that holds, or fails, by no more than a rounding error.
 BOUNDARY_DISTANCE = 1e-6
@@ -30,6 +30,13 @@ def terms_at(p: Polynomial, z: Sequence[float]) -> list[float]:
 
 def value_of(p: Polynomial, z: Sequence[float]) -> float:
     return sum(terms_at(p, z))
+
+
+def violation(flat: Problem, z: Sequence[float]) -> float:
+    """The most by which a constraint is broken, relative to its terms."""
+    sides = [(terms_at(p, z), k >= len(flat.inequalities)) for k, p in enumerate(flat.polynomials[1:])]
+    excess = ((abs(sum(terms)) if equal else -sum(terms)) / (1 + sum(map(abs, terms))) for terms, equal in sides)
+    return max(0.0, max(excess, default=0.0))
 
 
 def extended(problem: Problem, x: Sequence[float]) -> list[float]:
@@ -75,18 +82,18 @@ class Branch:
 
     @classmethod
     def near(
-        cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float, by_equations: bool = True
+        cls, problem: Problem, z: Sequence[float], noise: Callable[[], float] = float, by_equations: bool | None = None
     ) -> Branch:
         """The branch that z is nearest to. `noise` is added to the distance of each part of an `or`.
 
-        Unless `by_equations`, an algebraic problem keeps its definitions too.
+        Unless `by_equations`, an algebraic problem keeps its definitions too. By default it does with high roots.
         """
 
         def is_nonnegative(p: Polynomial) -> bool:
             return not nearest(Atom(p, ">="), z)[0] + noise() - noise() > 0
 
         defining, pieces, sides = list[Polynomial](), list[Definition](), list[Atom]()
-        is_algebraic = problem.is_algebraic and by_equations
+        is_algebraic = suits_equations(problem) if by_equations is None else problem.is_algebraic and by_equations
         for t, d in enumerate(problem.definitions, len(problem.variables)):
             if not is_algebraic and handler(d).is_smooth:
                 pieces.append(d)

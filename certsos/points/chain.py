@@ -1,7 +1,7 @@
 """A problem's definitions as functions of its variables, in floating point: their values, and the chain rule.
 
 The gradient of a name has an entry for each variable on which it depends. All gradients stand in one array, in the
-order of the names, and a last entry belongs to the constant 1.
+order of the names.
 """
 
 import math
@@ -65,9 +65,7 @@ class _Level:
         arities = [function.arity for function in self.functions]
         ends = offsets(arities).tolist()
         self.slices = list(map(slice, ends, ends[1:]))
-        products = chain.products(self.operands)
-        kept = chain.columns[products.entries] < chain.size
-        self.products = Products(*(array[kept] for array in products))
+        self.products = chain.products(self.operands)
         owners = np.repeat(np.array(names, dtype=np.int64), arities)[self.products.rows]
         self.targets = chain.entry(owners, chain.columns[self.products.entries])
 
@@ -84,7 +82,7 @@ class Chain:
             supports.append({j for i in used for j in supports[i]})
             depths.append(1 + max((depths[i] for i in used), default=0))
             levels.setdefault(depths[t], []).append(t)
-        supports.append({self.size})
+        supports.append(set())  # of the constant 1
         self._lengths = np.array(list(map(len, supports)), dtype=np.int64)
         self._starts = offsets(self._lengths)
         # For each entry, its name and its variable.

@@ -8,6 +8,7 @@ import numpy as np
 from certsos.algebra.problem import Problem
 from certsos.arrays import Bools, Floats, Ints, Sparse
 from certsos.points.chain import Chain
+from certsos.points.powers import with_powers
 from certsos.points.terms import Terms
 from certsos.runtime.budget import Budget
 
@@ -32,6 +33,7 @@ class Evaluator(Terms):
     """
 
     def __init__(self, problem: Problem) -> None:
+        problem = with_powers(problem)
         super().__init__(problem.polynomials, len(problem.names))
         self.size, self.chain = len(problem.variables), Chain(problem) if problem.definitions else None
         self.is_inequality = np.arange(self.count - 1) < len(problem.inequalities)

@@ -51,6 +51,6 @@ class Logarithmic(Evaluator):
 
     def inner_gradients(self, chain: Chain, z: Floats) -> Floats:
         x = self.original(z)
-        names = np.append(chain.values(x), 1.0)[chain.owners]
-        changes = chain.gradients(x) * np.append(x, 0.0)[chain.columns]
+        names = chain.values(x)[chain.owners]
+        changes = chain.gradients(x) * x[chain.columns]
         return np.divide(changes, names, out=np.zeros(len(names)), where=names != 0)

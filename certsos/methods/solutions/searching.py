@@ -4,6 +4,8 @@ from certsos.algebra.definition import Kind
 from certsos.algebra.polynomial import constant
 from certsos.algebra.problem import Goal, Problem
 from certsos.certificate.witness import Witness
+from certsos.functions import suits_equations
+from certsos.methods.tasks import FEW_VARIABLES
 from certsos.proofs.facts import Refutation
 from certsos.proofs.incumbent import Incumbent
 from certsos.reasoning.case import Case
@@ -18,8 +20,8 @@ START_WORK = 0.025
 ROOT_SHARE = 0.05
 # The search for a first point and a curve has the greater share for its first work, and then the smaller, to its limit.
 EARLY_SHARE, EARLY_WORK, LATE_SHARE, MAX_WORK = 3.0, 0.4, 0.3, 3.0
-# Beside sampling, the share and the delay of the search that treats a negated claim as one more constraint.
-FITTING_SHARE, FITTING_DELAY = 0.3, 0.05
+# With functions: the share of a search that suits the problem less, and the delay of the search for any solution.
+MINOR_SHARE, FITTING_DELAY = 0.3, 0.05
 
 
 def solution(problem: Problem, budget: Budget, original: Problem | None = None) -> Work[Witness | None]:
@@ -39,13 +41,13 @@ def counterexample(incumbent: Incumbent, budget: Budget) -> Work[None]:
         if witness := (yield from solution(incumbent.problem, budget)):
             incumbent.offer(witness)
 
-    if incumbent.problem.is_algebraic:
+    if suits_equations(incumbent.problem):
         yield from by_constraints()
         return
     from certsos.points.sampling import sample
 
     jobs = [Job(fading(sample(incumbent, budget)))]
-    jobs += [Job(by_constraints(), FITTING_SHARE, delay=FITTING_DELAY)] * bool(incumbent.problem.variables)
+    jobs += [Job(by_constraints(), MINOR_SHARE, delay=FITTING_DELAY)] * bool(incumbent.problem.variables)
     yield from first(*jobs, until=lambda: incumbent.is_solved)
 
 
@@ -87,7 +89,7 @@ def points_and_curves(incumbent: Incumbent, budget: Budget) -> Work[None]:
     from certsos.points.models.search import find_minima
     from certsos.points.offering import offer_curve
 
-    if not incumbent.problem.is_algebraic:
+    if not suits_equations(incumbent.problem):
         yield from _minima(incumbent, budget)
         return
     point = find_minima(incumbent.problem, budget, incumbent.offer, lambda: incumbent.attained)
@@ -97,12 +99,19 @@ def points_and_curves(incumbent: Incumbent, budget: Budget) -> Work[None]:
 
 
 def _minima(incumbent: Incumbent, budget: Budget) -> Work[None]:
-    """Sampling finds the deep valleys of an objective, and fitting finds the points that many constraints allow."""
+    """Sampling finds the deep valleys of an objective, and descents the points that many constraints allow."""
     from certsos.points.models.search import find_minima
+    from certsos.points.multistart import multistart
+    from certsos.points.offering import offer_curve
     from certsos.points.sampling import sample
 
     problem = incumbent.problem
     is_constrained = bool(problem.integers or problem.equalities) or any(len(g) > 2 for g in problem.inequalities)
-    shares = (FITTING_SHARE, 1.0) if is_constrained else (1.0, FITTING_SHARE)
-    searches = sample(incumbent, budget), find_minima(problem, budget, incumbent.offer, lambda: incumbent.is_solved)
-    yield from first(*map(Job, searches, shares), until=lambda: incumbent.is_solved)
+    jobs = [
+        Job(fading(multistart(incumbent, budget)), 1.0 if is_constrained else MINOR_SHARE),
+        Job(find_minima(problem, budget, incumbent.offer, lambda: incumbent.attained), MINOR_SHARE, FITTING_DELAY),
+        Job(offer_curve(incumbent, budget), MINOR_SHARE, limit=EARLY_WORK),
+    ]
+    if not is_constrained or len(problem.variables) <= FEW_VARIABLES:
+        jobs.insert(0, Job(fading(sample(incumbent, budget)), MINOR_SHARE if is_constrained else 1.0))
+    yield from first(*jobs, until=lambda: incumbent.is_solved)

@@ -11,7 +11,7 @@ from certsos.algebra.problem import Problem
 from certsos.algebra.rational import to_float
 from certsos.certificate.witness import Witness, value_at
 from certsos.functions import suits_equations
-from certsos.points.branches import Branch, extended, terms_at, value_of
+from certsos.points.branches import Branch, extended, terms_at, value_of, violation
 from certsos.points.rational import simple
 from certsos.runtime.budget import Budget
 
@@ -48,13 +48,13 @@ def witness_near(problem: Problem, x: Sequence[float], budget: Budget) -> Witnes
     budget = budget.allowing(MAX_WORK + MAX_PASSES * work)
     budget.charge(2 * work)
     # What is lost by becoming feasible is lost in every attempt, so a second attempt would not help.
-    acceptable = cutoff + 100 * _violation(branch.flat, z) * (1 + sum(map(abs, terms_at(problem.objective, z))))
+    acceptable = cutoff + 100 * violation(branch.flat, z) * (1 + sum(map(abs, terms_at(problem.objective, z))))
     for width in WIDTHS:
         point = [
             simple(number, width * max(1, abs(number)) * (i not in problem.integers)) for i, number in enumerate(x)
         ]
         near = extended(problem, list(map(to_float, point)))
-        seems_good = value_of(problem.objective, near) <= cutoff and _violation(branch.flat, near) < 1e-13
+        seems_good = value_of(problem.objective, near) <= cutoff and violation(branch.flat, near) < 1e-13
         if seems_good and value_at(problem, witness := Witness.at(point)):
             return witness
     box_work = 2 * work * min(max(1, max(map(degree, branch.flat.polynomials)) // LOW_DEGREE) ** 2, MAX_FACTOR)
@@ -95,10 +95,3 @@ def _attempts(branch: Branch, z: list[float], cutoff: float, budget: Budget) -> 
         if (given := on_bounds(branch, z, reach) | integers) not in tried:
             tried.append(given)
             yield guarded(candidates(branch, z[: len(branch.flat.variables)], given, cutoff, budget))
-
-
-def _violation(flat: Problem, z: Sequence[float]) -> float:
-    """The most by which a constraint is broken, relative to its terms."""
-    sides = [(terms_at(p, z), k >= len(flat.inequalities)) for k, p in enumerate(flat.polynomials[1:])]
-    excess = ((abs(sum(terms)) if equal else -sum(terms)) / (1 + sum(map(abs, terms))) for terms, equal in sides)
-    return max(0.0, max(excess, default=0.0))

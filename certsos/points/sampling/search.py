@@ -27,8 +27,10 @@ BATCHES = (1, 4, 1, 16, 2, 64, 1)
 SETTLED = 1e-3
 # It samples around a point up to so often, to steps of so many bits. Every few refinements may go further.
 SWEEPS, STEP_BITS, DEEP_EVERY, DEEPER = 60, 70, 9, 16
-# Floating-point descent joins in after so many batches, since it imports NumPy and SciPy.
-DESCENT_DELAY, DESCENT_EVERY = 12, 3
+# A start for the descent to a minimum needs only so many.
+LOW_SWEEPS = 6
+# On a claim, floating-point descent waits for this work, since it imports NumPy and SciPy. It follows some batches.
+DESCENT_DELAY, DESCENT_EVERY = 0.15, 3
 # A coordinate is rounded to so many bits: where the claim is false, and where it may be tight.
 FALSE_BITS, TIE_BITS = (1, 4, 7, 10, 15, 20, 30, 40, 60, 80, 160, 320, 640, 1280), (2, 8, 24)
 # A coordinate below the first size is measured by its own, and one beyond the second is tried on its end.
@@ -38,12 +40,12 @@ type Sample = tuple[Score, Coordinates]
 
 def sample(incumbent: Incumbent, budget: Budget) -> Steps[None]:
     """Offer counterexamples, or ever lower points, until the problem is solved."""
-    search = _Search(incumbent, budget)
+    search, done = _Search(incumbent, budget), 0.0
     for _ in search.run():
         if incumbent.is_solved or budget.spent:
             return
-        if search.space.work >= STEP_WORK:
-            work, search.space.work = search.space.work, 0.0
+        if (work := search.space.work - done) >= STEP_WORK:
+            done += work
             yield work
 
 
@@ -76,7 +78,8 @@ class _Search:
             self.best = (score, u) if is_best else self.best
             if space.is_claim and not score.violation > 0 and (score.value < 0 or self.may_tie):
                 yield from self._round(u, score)
-            is_due = turn >= DESCENT_DELAY and turn % DESCENT_EVERY == 0 and (space.size > 1 or not space.is_claim)
+            may_descend = not space.is_claim or (space.size > 1 and space.work > DESCENT_DELAY)
+            is_due = may_descend and turn % DESCENT_EVERY == 0
             if is_due or (is_best and not space.is_claim):
                 polish(self.incumbent, space.floats(u), part := self.budget.allowing(math.inf))
                 space.work += part.charged
@@ -114,7 +117,7 @@ class _Search:
         """The best sample nearby. Each coordinate's step doubles while it gains."""
         scale = power_of_two(-self.random.randrange(5))
         steps = {i: scale * (abs(u[i]) / 4 if abs(u[i]) > 4 or 0 < abs(u[i]) < SMALL else ONE) for i in self.free}
-        for _ in range(SWEEPS * depth * (score is not WORST)):
+        for _ in range((SWEEPS * depth if self.space.is_claim else LOW_SWEEPS) * (score is not WORST)):
             is_settled = True
             for i, step in steps.items():
                 if self._seems_false(score):

@@ -166,10 +166,11 @@ def _attempts(problem: Problem) -> Iterator[Curve | int]:
     if boxed(problem).issuperset(variables_of(problem.objective)):
         return
     random, size = Random(0), len(problem.names)
-    flat = Branch.near(problem, [1.0] * size).flat
+    flat = Branch.near(problem, [1.0] * size, by_equations=True).flat
     for turn in count():
         if not problem.is_polynomial and turn % 4 == 0:
-            flat = Branch.near(problem, [random.gauss(0, 1) for _ in range(size)], lambda: 4 * random.random()).flat
+            z = [random.gauss(0, 1) for _ in range(size)]
+            flat = Branch.near(problem, z, lambda: 4 * random.random(), by_equations=True).flat
         if boxed(flat).issuperset(variables_of(flat.objective)):  # another branch may still be open
             yield 100 + 15 * sum(map(len, flat.polynomials))
         elif curve := (yield from _Search(problem, flat, random).run([{} for _ in range(size)], [0] * size, TERMS)):
