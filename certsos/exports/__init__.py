@@ -22,14 +22,16 @@ def assumptions(problem: Problem) -> list[str]:
 
     A long part of these conditions has a name, and then the equation that defines it comes first.
     """
-    from certsos.exports.claim import domain
+    from certsos.exports.claim import alternatives, domain
     from certsos.exports.notation import Notation
 
-    if not (conditions := domain(problem.definitions)):
+    if not (conditions := [[atom] for atom in domain(problem.definitions)] + alternatives(problem.definitions)):
         return []
     notation = Notation(problem.names, problem.definitions)
-    used = {i for atom in conditions for m in atom.polynomial for i in m}
+    used = {i for choice in conditions for atom in choice for m in atom.polynomial for i in m}
     for i, d in reversed(list(enumerate(problem.definitions, len(problem.variables)))):
         used.update(j for p in d.operands if i in used for m in p for j in m)
     meanings = [notation.meaning(i) for i in notation.named if i in used]
-    return meanings + [f"{notation.text(atom.polynomial)} {atom.relation} 0" for atom in conditions]
+    return meanings + [
+        " or ".join(f"{notation.text(a.polynomial)} {a.relation} 0" for a in choice) for choice in conditions
+    ]

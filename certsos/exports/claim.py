@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from certsos.algebra.definition import Definition
-from certsos.algebra.formula import SIGNS, Atom, Formula, Or, conjuncts, negated
+from certsos.algebra.formula import SIGNS, Atom, Formula, Or, atoms, conjuncts, negated
 from certsos.algebra.polynomial import add, constant
 from certsos.algebra.rational import ZERO
 from certsos.certificate.statement import proves_empty
@@ -37,6 +37,12 @@ def domain(definitions: Sequence[Definition]) -> list[Atom]:
     """Where the definitions are defined, without repetitions and without what holds of a number."""
     conditions = (atom for d in definitions for atom in d.function.domain() if isinstance(atom, Atom))
     return list({key_of(atom): atom for atom in conditions if not _is_true_of_number(atom)}.values())
+
+
+def alternatives(definitions: Sequence[Definition]) -> list[list[Atom]]:
+    """The rest of their domains: one atom of each list holds, as x > 0 or y > 0 does for x^y."""
+    choices = ([*atoms([part])] for d in definitions for part in d.function.domain() if isinstance(part, Or))
+    return [choice for choice in choices if not any(map(_is_true_of_number, choice))]
 
 
 def _is_true_of_number(atom: Atom) -> bool:

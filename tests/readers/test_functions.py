@@ -14,6 +14,7 @@ from certsos.algebra.definition import Kind
 from certsos.certificate.statement import other_statement
 from certsos.certificate.steps import CaseProof
 from certsos.errors import InputError, InputWarning
+from certsos.exports import assumptions
 from certsos.exports.statement import problem_text, statement
 from certsos.exports.symbolic import defined_values, to_sympy
 from certsos.exports.tex import Tex
@@ -186,6 +187,10 @@ def test_constants_on_a_closed_edge_or_near_an_open_one_are_read():
 )
 def test_a_statement_prints_as_it_was_written(text):
     assert statement(read_problem(text)) == text
+
+
+def test_an_answer_lists_the_whole_domain():
+    assert assumptions(read_problem("x^y + 2^x + tan(x)")) == ["x >= 0", "cos(x) != 0", "x > 0 or y > 0"]
 
 
 def random_expression(rng, levels):

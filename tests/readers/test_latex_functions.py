@@ -22,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error::certsos.errors.InputWarning")
         (r"\mathrm{e}^x + \mathrm{e} + \exp\left[-x\right] + \exp\{y\}", "exp(x) + exp(1) + exp(-x) + exp(y)"),
         (r"\arctan x + \operatorname{arsinh}{\left(x \right)}", "atan(x) + asinh(x)"),
         (r"\log{\left(x + 1 \right)}^{2} + \sin(x)^2", "log(x + 1)^2 + sin(x)^2"),
+        (r"\text{sin} x + \mathrm{exp}(x)", "sin(x) + exp(x)"),
         (r"|\sin x| \le |x|", "abs(sin(x)) <= abs(x)"),
         (r"\frac{\sin x}{x} < 1 \text{ for } x \in (-\pi, \frac{3\pi}{2}]", "sin(x)/x < 1 given -pi < x <= 3*pi/2"),
         (r"\sum_{cyc} e^a \ge \sin(pi abc)", "exp(a) + exp(b) + exp(c) >= sin(pi*a*b*c)"),

@@ -66,6 +66,7 @@ _LETTERS = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{2,}")
 _RELATION = r"(?:[<>=≤≥≠]|\\(?:[gl]eq?(?:q|slant)?|neq?|[gl]t|in)(?![A-Za-z]))"
 _ALIGNED = re.compile(rf"\\begin|&\s*{_RELATION}|{_RELATION}\s*&")
 _OPERAND = re.compile(rf"\s*+(?!{_RELATION}|\\(?:cdot|times|div|label|tag|quad|qquad|end|\\))[\w(|\\]")
+_APPLIED = re.compile(rf"{_OPERAND.pattern}|\s*[\[{{]")  # after \text{sin}, which may also name a variable
 _MIXED_NUMBER = re.compile(r"\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\})")
 _JOINTS = ("\n", ";", "given", "and", "or")
 
@@ -258,7 +259,7 @@ class _Translator:
     def _upright(self, text: str) -> None:
         if text == "e":
             self._write("e", written=UPRIGHT_E).is_name = True
-        elif text in FUNCTIONS:
+        elif text in FUNCTIONS and (text not in WORDS or _APPLIED.match(self.text, self.end)):
             self._function(text)
         else:
             for words in filter(None, (" ".join(part.lower().split()) for part in re.split("([,;])", text))):
