@@ -19,6 +19,8 @@ INSIDE = 1e-12
 RESTARTS, MOVED = 3, 1e-2
 # The work of building the evaluator, in evaluations.
 SETUP_STEPS = 6
+# No value is near this cutoff, so a descent does not refine it.
+LOWEST = -1e300
 
 
 def relaxed(flat: Problem) -> Problem:
@@ -36,8 +38,11 @@ def _binary(h: Polynomial) -> int | None:
     return used[0] if h.keys() == {(used[0],), (used[0],) * 2} and not sum(h.values()) else None
 
 
-def within_bounds(flat: Problem, z: Floats, moving: Bools, budget: Budget) -> Floats:
-    """A local minimum of a `Branch.flat`. An integer variable that moves is a real one."""
+def within_bounds(flat: Problem, z: Floats, moving: Bools, budget: Budget, rough: bool = False) -> Floats:
+    """A local minimum of a `Branch.flat`. An integer variable that moves is a real one.
+
+    A `rough` one takes linear programs alone.
+    """
     flat = relaxed(flat)
     low, high, rows = np.full(len(z), -math.inf), np.full(len(z), math.inf), []
     for j, g in enumerate(flat.inequalities):
@@ -51,7 +56,9 @@ def within_bounds(flat: Problem, z: Floats, moving: Bools, budget: Budget) -> Fl
     evaluator = Evaluator(replace(flat, inequalities=tuple(rows), strict=frozenset()))
     budget.charge(SETUP_STEPS * evaluator.step_work)
     for _ in range(RESTARTS * bool((box[0] < box[1]).any())):
-        start, z = z, descend(evaluator, z, box, budget)
-        if budget.spent or not (np.abs(z - start) > MOVED * (1 + np.abs(start))).any():
+        start, z = z, descend(evaluator, z, box, budget, cutoff=LOWEST if rough else math.inf)
+        if budget.spent or (rough and evaluator.violation(z, 1 + evaluator.sizes(z, z)) < MOVED**2):
+            break
+        if not (np.abs(z - start) > MOVED * (1 + np.abs(start))).any():
             break
     return z

@@ -90,7 +90,8 @@ class Branch:
         """
 
         def is_nonnegative(p: Polynomial) -> bool:
-            return not nearest(Atom(p, ">="), z)[0] + noise() - noise() > 0
+            room = 0.0 if is_algebraic else nearest(Atom(p, "<="), z)[0]  # a bound would hold a descent on a far piece
+            return not nearest(Atom(p, ">="), z)[0] - room + noise() - noise() > 0
 
         defining, pieces, sides = list[Polynomial](), list[Definition](), list[Atom]()
         is_algebraic = suits_equations(problem) if by_equations is None else problem.is_algebraic and by_equations

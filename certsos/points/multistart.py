@@ -18,7 +18,7 @@ from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Steps
 
 # A descent has reached the feasible set, and a value is an integer, within these.
-FEASIBLE, INTEGRAL = 1e-5, 1e-6
+FEASIBLE, INTEGRAL = 1e-3, 1e-6
 # The spreads of successive random starts, in powers of e.
 SPREADS = (0.0, 1.0, 0.3, 2.0)
 # Of so many starts, one is random. The others change the best point.
@@ -65,7 +65,7 @@ class _Search:
         """A local minimum and its value, which is infinite if it is not feasible."""
         flat, part = self._branch(x), self.budget.allowing(math.inf)
         with np.errstate(all="ignore"):
-            x = within_bounds(flat, x, moving, part)
+            x = within_bounds(flat, x, moving, part, rough=bool(self.problem.integers))
         yield part.charged + TERM_WORK * (20 + sum(map(len, flat.polynomials)))
         z = extended(flat, x.tolist())
         value = value_of(flat.objective, z)
