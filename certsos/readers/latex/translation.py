@@ -66,7 +66,8 @@ _LETTERS = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{2,}")
 _RELATION = r"(?:[<>=≤≥≠]|\\(?:[gl]eq?(?:q|slant)?|neq?|[gl]t|in)(?![A-Za-z]))"
 _ALIGNED = re.compile(rf"\\begin|&\s*{_RELATION}|{_RELATION}\s*&")
 _OPERAND = re.compile(rf"\s*+(?!{_RELATION}|\\(?:cdot|times|div|label|tag|quad|qquad|end|\\))[\w(|\\]")
-_APPLIED = re.compile(rf"{_OPERAND.pattern}|\s*[\[{{]")  # after \text{sin}, which may also name a variable
+# What follows \text{sin} if that is the function, and not a variable.
+_APPLIED = re.compile(rf"(?!\s*(?:\||{_WORD}))(?:{_OPERAND.pattern}|\s*[\[{{])")
 _MIXED_NUMBER = re.compile(r"\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\})")
 _JOINTS = ("\n", ";", "given", "and", "or")
 
