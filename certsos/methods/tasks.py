@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
+from flint import fmpq
+
 from certsos.algebra.problem import Problem
 from certsos.proofs.incumbent import Incumbent
 from certsos.runtime.budget import Budget
@@ -64,6 +66,16 @@ class MinimumTask(ProblemTask):
         if not self.incumbent.is_solved:
             return False
         return self.incumbent.status != "bounded" or SOS in self.results or BRANCH_AND_BOUND in self.work
+
+
+@dataclass(eq=False)
+class BoundTask(Task[bool]):
+    """Give the incumbent a proof of this bound on its objective or, without one, that nothing is feasible."""
+
+    kind = "bound"
+    incumbent: Incumbent
+    budget: Budget
+    bound: fmpq | None
 
 
 @dataclass(eq=False)

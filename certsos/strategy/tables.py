@@ -64,6 +64,7 @@ MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
         Row(intervals.minimum),
         Row(branch_and_bound.minimum),
         Row(solutions.points_and_curves, limit=10.0),
+        Row(cases.minimum_as_claim, features.has_few_variables, delay=0.5),
     ],
     when=lambda task: not task.problem.is_algebraic,
 )
@@ -75,6 +76,7 @@ CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
         Row(branch_and_bound.claim, features.has_few_variables, share=0.3, delay=0.3),
         Row(branch_and_bound.claim),
         Row(solutions.counterexample, share=0.3),
+        Row(cases.cases, share=0.2, delay=0.3, limit=5.0),
     ],
     when=lambda task: not task.problem.is_algebraic and task.options.cases,
 )
@@ -135,6 +137,7 @@ POLYNOMIAL_CLAIM = Table[ProblemTask](
     ],
 )
 CASE = Table[Any]("case", [Row(cases.lemma)])
+BOUND = Table[Any]("bound", [Row(analysis.bound)])
 BOX = Table[Any]("box", [Row(intervals.box)])
 LEAF_BY_CIRCUITS = Table[LeafTask](
     "leaf", [Row(cases.first_form), Row(cases.second_form)], when=features.asks_for_circuits
@@ -197,5 +200,5 @@ SUM_OF_ROOTS = Table[Any](
 TABLES: list[Table[Any]] = [
     *(NAMED, ONE_RELAXATION, MINIMUM_WITH_FUNCTIONS, MINIMUM, CLAIM_WITH_FUNCTIONS),
     *(CLAIM_WITHOUT_CASES, CLAIM_WITH_DEFINITIONS, CLAIM_BEYOND_SQUARES, POLYNOMIAL_CLAIM),
-    *(CASE, BOX, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
+    *(CASE, BOUND, BOX, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from certsos.algebra.definition import Kind
-from certsos.algebra.formula import Atom, Or
+from certsos.algebra.formula import Atom, Formula, Or
 from certsos.algebra.polynomial import Polynomial, Substitution, constant, variable, variables_of
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.limits import Meter
@@ -69,7 +69,7 @@ def change(
     proof = each_false(negation := Disjunction(formula.parts), facts)
     given = [fact for fact in inside.facts if fact in proof.needs]
     first: list[Premise] = [*given, negation, Fact(constant(1), ">")]
-    hypotheses = (*(fact.atom for fact in given), formula)
+    hypotheses: tuple[Formula, ...] = (*(fact.atom for fact in given), formula)
     stated = CaseProof(
         tuple(theory.scope.variables), frozenset(), (), hypotheses, {}, ">=", ONE, steps_of(proof, first)
     )

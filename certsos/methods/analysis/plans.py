@@ -1,12 +1,12 @@
 """The order in which plans are tried for a goal."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 
 from certsos.algebra.definition import Kind
-from certsos.algebra.polynomial import Polynomial, subtract, variable, variables_of
-from certsos.algebra.rational import ONE
+from certsos.algebra.polynomial import Polynomial, constant, subtract, variable, variables_of
 from certsos.methods.analysis.prover import Goal, Plan
 from certsos.methods.analysis.rewriting.fractions import Stuck
 from certsos.methods.analysis.tactics import bounds, factors, leaves, monotone
@@ -24,12 +24,18 @@ def plans(goal: Goal) -> Iterator[Plan]:
     is_solved = not set(goal.variables).isdisjoint(goal.region.solved)
     if not goal.samples.points:
         yield from bounds.by_emptiness(goal)
+    if goal.relation == "!=":
+        yield from _at_zeros(goal, goal.p)
+        return
     if is_solved and goal.relation != "==" and len(goal.region.variables) > 1 and len(goal.p) > 1:
         yield factors.by_substitution
     yield from () if is_solved else leaves.from_definition(goal)
+    if [len(m) for m in goal.p] == [1] and goal.names.kind(max(goal.p)[0]) is Kind.ROOT and goal.relation != "==":
+        yield leaves.from_radicand
     try:
         ratio = goal.trial(goal.p)
     except Stuck as stuck:
+        yield from () if is_solved else bounds.by_operands(goal)
         yield from _at_zeros(goal, stuck.on or {})
         yield from () if is_solved else _without_normal_form(goal)
         return
@@ -58,9 +64,7 @@ def _monotone(goal: Goal) -> Iterator[Plan]:
 def _for_algebraic(goal: Goal) -> Iterator[Plan]:
     yield from bounds.by_end(goal)
     yield from leaves.by_terms(goal)
-    if len(goal.p) == 1 and goal.names.kind(max(goal.p)[0]) is Kind.ROOT:
-        yield leaves.from_radicand
-    if sum(goal.names.kind(i) is Kind.ROOT and bool(goal.names.under(i)) for i in variables_of(goal.p)) > FEW_ROOTS:
+    if sum(goal.names.kind(i) is Kind.ROOT for i in variables_of(goal.p)) > FEW_ROOTS:
         yield from bounds.by_squaring(goal)
     yield leaves.as_algebraic
     if goal.relation != "==":
@@ -91,8 +95,7 @@ def _for_function(goal: Goal) -> Iterator[Plan]:
     if len(goal.p) == 1 and goal.names.kind(max(goal.p)[0]) in (Kind.SIN, Kind.COS):
         yield from _at_closed_ends(goal)
     yield from factors.by_laws(goal)
-    own = variables_of(goal.p)
-    if len(goal.p) > 2 and sum(map(goal.names.is_transcendental, own)) == 1 and _is_free(goal, own):
+    if len(goal.p) > 2 and _has_independent_functions(goal):
         yield leaves.as_algebraic
     yield from bounds.by_logarithms(goal)
     groups = monotone.forms(goal)
@@ -106,13 +109,19 @@ def _for_function(goal: Goal) -> Iterator[Plan]:
     if not line:
         yield from _by_order(goal)
         yield leaves.as_algebraic
+    if not line or line.special_ends:
         yield leaves.on_box
 
 
-def _is_free(goal: Goal, own: list[int]) -> bool:
-    """Whether the one function's variables stand nowhere else, so that it might as well be a variable."""
-    t = next(filter(goal.names.is_transcendental, own))
-    return bool(goal.names.under(t)) and not any(goal.names.under(t) >= goal.names.under(i) for i in own if i != t)
+def _has_independent_functions(goal: Goal) -> bool:
+    """Whether each function, or the sine and cosine of one angle, might as well be a variable."""
+    owners: dict[int, object] = {}
+    for i in variables_of(goal.p):
+        is_angle = goal.names.kind(i) in (Kind.SIN, Kind.COS)
+        owner = goal.prover.theory.scope.definition(i).first if is_angle else i
+        if any(owners.setdefault(x, owner) != owner for x in goal.names.under(i)):
+            return False
+    return any(goal.names.under(i) for i in goal.names.transcendental(goal.p))
 
 
 def _without_normal_form(goal: Goal) -> Iterator[Plan]:
@@ -128,16 +137,18 @@ def _without_normal_form(goal: Goal) -> Iterator[Plan]:
 
 
 def _at_zeros(goal: Goal, p: Polynomial) -> Iterator[Plan]:
-    """Cases by the sign of p, or of a simpler expression that changes its sign where p does."""
+    """Cases by the sign of p if that is linear in a variable, or else of such an expression that changes with it."""
     variables = sorted(goal.names.variables(p))
-    simple = [q for x in variables for q in (variable(x), subtract(variable(x), {(): ONE}))]
-    simple += [subtract(variable(x), variable(y)) for x, y in combinations(variables, 2)]
-    for q in (p, *simple) if variables else ():
-        samples = goal.region.on(goal.names.variables(p)).samples
-        agreement = {a * b for a, b in zip(samples.signs(p), samples.signs(q)) if a and b}
-        if any(goal.names.linear(q, x) for x in variables) and len(agreement) == 1 and len(set(samples.signs(q))) > 1:
-            yield partial(_by_sign, on=q)
-            return
+    within = replace(goal, p=p, region=goal.region.on(frozenset(variables)))
+    if any(goal.names.linear(p, x) for x in variables):
+        yield partial(_by_sign, on=p)
+    elif len(variables) == 1 and (zero := Line(within).crossing()) is not None:
+        yield partial(_by_sign, on=subtract(variable(*variables), zero))
+    elif len(variables) > 1:
+        simple = [subtract(variable(x), a) for x in variables for a in ({}, constant(1), *map(variable, range(x)))]
+        for q in (q for q in simple if goal.names.variables(q) <= set(variables)):
+            if len({a * b for a, b in zip(within.samples.signs(p), within.samples.signs(q)) if a and b}) == 1:
+                yield from _at_zeros(goal, q) if within.samples.sign(q) is None else ()
 
 
 def _by_sign(goal: Goal, on: Polynomial) -> Work[Fact]:

@@ -1,7 +1,7 @@
 """Proving the sign of an expression on a region, by plans that reduce it to simpler goals.
 
-The first plan for a goal is nearly always the right one, since samples have shown that its parts are true. So the search
-is one of limited discrepancy (Harvey and Ginsberg, 1995): depth first, with ever more departures from the first plan.
+The first plan for a goal is nearly always right, since samples have shown that its parts are true. So this is a
+limited discrepancy search: depth first, with ever more departures from the first plan.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -81,7 +81,7 @@ class Goal:
     prover: Prover
     region: Region
     p: Polynomial
-    relation: str  # >=, > or ==
+    relation: str
     departures: int = 0
     depth: int = 0
 
@@ -107,11 +107,9 @@ class Goal:
         if fact := knowledge.find(region, p, relation):
             return fact
         is_solved = not self.names.variables(p).isdisjoint(region.solved)
-        if relation == "!=":
-            top = self.trial(p, region=region).top if is_solved else p
-            is_negative = any(view.samples.sign(top) == -1 for view in region.views(top))
-            fact = yield from self.prove(scale(p, -ONE) if is_negative else p, ">", region)
-            return knowledge.learn(nonzero(p, fact)) if is_negative else fact
+        if relation == "!=" and (sign := region.sign(self.trial(p, region=region).top if is_solved else p)) is not None:
+            fact = yield from self.prove(scale(p, -ONE) if sign < 0 else p, ">", region)
+            return knowledge.learn(nonzero(p, fact)) if sign < 0 else fact
         view = (
             region if is_solved else next((v for v in region.views(p) if _is_plausible(v.samples, p, relation)), None)
         )
@@ -175,6 +173,8 @@ class Goal:
 
 
 def _is_plausible(samples: Samples, p: Polynomial, relation: str) -> bool:
+    if relation == "!=":
+        return 0 not in samples.signs(p)
     return not any(samples.signs(p)) if relation == "==" else samples.allow(p, relation == ">")
 
 

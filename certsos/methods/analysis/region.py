@@ -19,9 +19,9 @@ from certsos.algebra.polynomial import (
     variable,
     variables_of,
 )
-from certsos.algebra.rational import ONE
+from certsos.algebra.rational import ONE, ZERO
 from certsos.exact.dense import exact_quotient
-from certsos.methods.analysis.samples import Effort, Point, Samples, key_of, precisely
+from certsos.methods.analysis.samples import Effort, Point, Samples, Sign, key_of, precisely
 from certsos.proofs.facts import Fact, Premise, needs_of
 from certsos.proofs.sums import Sum, conclude, conclude_nonzero, conclude_zero, multiple, scaled, total
 from certsos.proofs.theory import Theory
@@ -131,6 +131,10 @@ class Region:
         if own and any(f not in bounds and not own >= self.names.variables(f.polynomial) for f in self.facts):
             yield self.on(own.union(self.variables))
 
+    def sign(self, p: Polynomial) -> Sign:
+        """At the samples, as `Samples.sign` has it."""
+        return next((sign for view in self.views(p) if (sign := view.samples.sign(p)) is not None), None)
+
     def _without(self, x: int) -> Region:
         """By Fourier-Motzkin elimination."""
         facts, bounds = [f for f in self.facts if x not in self.names.variables(f.polynomial)], self.bounds(x)
@@ -213,5 +217,5 @@ def _drawn(low: arb | None, high: arb | None, point: Point, rng: random.Random) 
         if (low is None or near > low) and (high is None or near < high):
             return near
     if low is not None and high is not None:
-        return low + (high - low) * rng.choice([0, 1, *SHARES, *[fmpq(rng.randrange(1, 1009), 1009)] * 20])
-    return start + direction * rng.choice([0, *DISTANCES[:-4], *[fmpq(rng.randrange(1, 3000), 1009)] * 20])
+        return low + (high - low) * rng.choice([ZERO, ONE, *SHARES, *[fmpq(rng.randrange(1, 1009), 1009)] * 20])
+    return start + direction * rng.choice([ZERO, *DISTANCES[:-4], *[fmpq(rng.randrange(1, 3000), 1009)] * 20])

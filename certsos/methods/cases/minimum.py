@@ -11,10 +11,11 @@ from certsos.algebra.problem import Problem
 from certsos.algebra.rational import ONE, from_fraction, simplest_between
 from certsos.certificate.witness import Witness
 from certsos.methods.cases.refuting import by_cases
+from certsos.methods.tasks import BoundTask
 from certsos.proofs.incumbent import Incumbent
 from certsos.reasoning.sums.line import complex_roots, dense, midpoint
 from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Job, Work, first, limited
+from certsos.runtime.scheduler import Job, Work, first, limited, solved
 
 # A value of up to so many bits is tried as the exact minimum, for so many work units.
 SIMPLE_BITS, EXACT_WORK = 48, 2.0
@@ -30,16 +31,21 @@ def by_claims(incumbent: Incumbent, budget: Budget) -> Work[str | None]:
         incumbent.offer(Witness.at([x]))
     tried: fmpq | None = None
     if not incumbent.attained:
-        yield from _while_best(incumbent, by_cases(incumbent, budget, None))
+        yield from _while_best(incumbent, _proved(incumbent, budget, None))
     while not incumbent.is_solved and incumbent.attained and (value := incumbent.attained.value) != tried:
         yield RESTART_WORK
         tried, room = value, from_fraction(Fraction(str(incumbent.options.gap))) * max(ONE, abs(value))
         if value.height_bits() <= SIMPLE_BITS or not room:
-            yield from _while_best(incumbent, limited(by_cases(incumbent, budget, value), EXACT_WORK))
+            yield from _while_best(incumbent, limited(_proved(incumbent, budget, value), EXACT_WORK))
         if not incumbent.is_solved and incumbent.attained.value == value and room:
             bound = simplest_between(value - room * fmpq(9, 10), value - room / 2)
-            yield from _while_best(incumbent, by_cases(incumbent, budget, bound))
+            yield from _while_best(incumbent, _proved(incumbent, budget, bound))
     return None
+
+
+def _proved(incumbent: Incumbent, budget: Budget, bound: fmpq | None) -> Work[object]:
+    is_algebraic = incumbent.problem.is_algebraic
+    return by_cases(incumbent, budget, bound) if is_algebraic else solved(BoundTask(incumbent, budget, bound))
 
 
 def _while_best(incumbent: Incumbent, work: Work[object]) -> Work[object]:

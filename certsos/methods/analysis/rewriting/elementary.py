@@ -1,4 +1,4 @@
-"""Normal forms with elementary functions. Their operands are put in normal form and, on request, their laws are used."""
+"""Normal forms with elementary functions. Operands are put in normal form and, on request, laws are used."""
 
 from flint import fmpq
 
@@ -217,12 +217,12 @@ class Laws(Operands):
         """An operand with a pole at 0 is inverted, so that the limit shows."""
         if p in ({}, constant(1)):
             return self.solved(t, self.law(f"{kind} {len(p)}")[0])
-        if self.sign(ratio.top) == -1:
+        if self.region.sign(ratio.top) == -1:
             return self.solved(t, self.law(f"{kind} of a negative", scale(p, -ONE))[0])
         has_pole = any(
             len(fact.polynomial) == 1 and max(fact.polynomial)[0] < self.theory.first for fact in ratio.below
         )
-        if kind is Kind.ATAN and has_pole and self.sign(ratio.top):
+        if kind is Kind.ATAN and has_pole and self.region.sign(ratio.top):
             reciprocal = self.theory.named(Kind.QUOTIENT, ratio.bottom, ratio.top)
             return self.solved(t, self.law("atan of a reciprocal", p, reciprocal)[0])
         return None

@@ -15,7 +15,6 @@ from certsos.certificate.steps import Define, Theorem
 from certsos.exact.dense import exact_quotient, fast_product
 from certsos.exact.factoring import factors_of
 from certsos.methods.analysis.region import Region
-from certsos.methods.analysis.samples import Sign
 from certsos.proofs.facts import Fact, assume, lemma, split
 from certsos.proofs.sums import Contradiction, Sum, conclude_zero, multiple, product, scaled, total
 from certsos.reasoning.rewriting.substitution import by_powers
@@ -117,10 +116,6 @@ class Fractions:
             raise Stuck
         return ratio.equality or conclude_zero({}, Sum())
 
-    def sign(self, p: Polynomial) -> Sign:
-        """Of a polynomial in normal form, at the samples."""
-        return next((sign for view in self.region.views(p) if (sign := view.samples.sign(p)) is not None), None)
-
     def positive(self, p: Polynomial) -> tuple[fmpq, tuple[Fact, ...]]:
         """A polynomial in normal form as a number times positive facts, each irreducible."""
         if not p:
@@ -128,7 +123,7 @@ class Fractions:
         content, factors = factored(p)
         facts: list[Fact] = []
         for factor, k in factors:
-            if not (sign := self.sign(factor)):
+            if not (sign := self.region.sign(factor)):
                 raise Stuck(factor)
             content *= sign**k
             facts += [self.need(scale(factor, sign * ONE), ">")] * k
@@ -170,7 +165,7 @@ class Fractions:
     def _maximum(self, t: int, d: Definition) -> tuple[int, Ratio]:
         """(t - p)^2 + (t - p)(p - q) = (t - p)(t - q), which is 0."""
         gap = subtract(d.first, d.second)
-        if (sign := self.sign(top := self.ratio(gap).top)) is None:
+        if (sign := self.region.sign(top := self.ratio(gap).top)) is None:
             raise Stuck(top)
         facts = self.applied(Define(t))
         excess = facts[0 if sign >= 0 else 1]
@@ -182,7 +177,7 @@ class Fractions:
         """It becomes a product of roots of primes and of irreducible factors, where those have one sign."""
         n, p = d.degree, self.ratio(d.first)
         self.rules[t] = power = n, self.through({(t,) * n: ONE}, scaled(self.applied(Define(t))[0], ONE))
-        if n % 2 and self.sign(p.top) not in (0, 1):
+        if n % 2 and self.region.sign(p.top) not in (0, 1):
             return power
         below = tuple(fact for fact, k in Counter(p.below).items() for _ in range(-(-k // n)))
         left = fast_product([variable(t), *(fact.polynomial for fact in below)])
@@ -199,7 +194,7 @@ class Fractions:
         content, factors = factored(p)
         if not content:
             return {}
-        signs = [self.sign(factor) for factor, _ in factors]
+        signs = [self.region.sign(factor) for factor, _ in factors]
         powers = [(scale(f, sign * ONE), k) for (f, k), sign in zip(factors, signs) if sign]
         content *= prod(sign**k for (_, k), sign in zip(factors, signs) if sign)
         if others := [f for (f, k), sign in zip(factors, signs) if not sign for _ in range(k)]:
@@ -229,7 +224,7 @@ def primes(n: fmpz) -> list[tuple[fmpz, int]]:
 
 
 def equal_roots(left: Sequence[Fact], right: Sequence[Fact], n: int, powers: Fact) -> Fact:
-    """a - b == 0 from a^n - b^n == 0, for products a and b of facts. If d = a - b is positive, then so is (b + d)^n - b^n."""
+    """a - b == 0 from a^n - b^n == 0, for products a and b of facts. If d = a - b > 0, then (b + d)^n - b^n > 0."""
     difference = subtract(product(*left).value(), product(*right).value())
     differs, cases = Fact(difference, "!="), []
     for relation, sign, least in ((">", ONE, right), ("<", -ONE, left)):

@@ -1,4 +1,4 @@
-"""Replacing a function by its bounds, and taking logarithms."""
+"""Reductions by order: to the ends of a range, to logarithms or squares, or to the operands of a maximum."""
 
 import math
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ from certsos.algebra.formula import OPPOSITE, Atom
 from certsos.algebra.polynomial import Polynomial, Substitution, add, constant, scale, subtract, variable, variables_of
 from certsos.algebra.rational import ONE
 from certsos.exact.dense import fast_product
-from certsos.methods.analysis.knowledge import clash, denial
+from certsos.methods.analysis.knowledge import clash, denial, from_cases
 from certsos.methods.analysis.mean_value import change
-from certsos.methods.analysis.prover import Goal, Plan
+from certsos.methods.analysis.prover import Goal, Plan, Unproved
 from certsos.methods.analysis.region import Region
 from certsos.methods.analysis.rewriting.fractions import Stuck
 from certsos.methods.analysis.samples import FAR
@@ -143,6 +143,14 @@ def by_squaring(goal: Goal) -> Iterator[Plan]:
             if less and goal.samples.allow(greater, True) and goal.samples.sign(less) == -1:
                 yield partial(_by_squaring, greater=greater, less=scale(less, -ONE))
                 return
+            if less and all(goal.samples.allow(part, goal.is_strict) for part in parts):
+                yield partial(_by_parts, parts=parts)
+                return
+
+
+def _by_parts(goal: Goal, parts: list[Polynomial]) -> Work[Fact]:
+    first, second = (yield from goal.prove(parts[0], goal.relation)), (yield from goal.prove(parts[1], ">="))
+    return conclude(goal.p, product(first) + product(second))
 
 
 def _by_squaring(goal: Goal, greater: Polynomial, less: Polynomial) -> Work[Fact | None]:
@@ -166,3 +174,23 @@ def by_emptiness(goal: Goal) -> Iterator[Plan]:
 def _by_emptiness(goal: Goal, fact: Fact, contrary: Atom, others: Region) -> Work[Fact]:
     opposed = yield from goal.prove(contrary.polynomial, contrary.relation, others)
     return lemma(denial(goal.p, goal.relation), clash(opposed, fact))
+
+
+def by_operands(goal: Goal) -> Iterator[Plan]:
+    """Where it holds with each operand of a maximum in the place of that."""
+    for t in (t for t in variables_of(goal.p) if goal.names.kind(t) is Kind.MAX and goal.relation != "=="):
+        operands = goal.prover.theory.scope.definition(t).operands
+        parts = [Substitution({t: operand})(goal.p) for operand in operands]
+        if goal.names.transcendental(variable(t)) and all(goal.samples.allow(p, goal.is_strict) for p in parts):
+            yield partial(_by_operands, gap=subtract(*operands), parts=parts)
+
+
+def _by_operands(goal: Goal, gap: Polynomial, parts: list[Polynomial]) -> Work[Fact]:
+    cases = []
+    for relation, part in zip((">=", "<="), parts):
+        fact, own = (yield from goal.prove(part, goal.relation)), goal.prover.knowledge.assumption(gap, relation)
+        if own in goal.region.assumed:
+            raise Unproved
+        equal = yield from goal.prove(subtract(goal.p, part), "==", goal.region.extended(own))
+        cases.append((relation, own, conclude(goal.p, product(fact) + multiple(equal, constant(1)))))
+    return from_cases(goal.p, goal.relation, gap, cases)

@@ -44,7 +44,7 @@ def _grouped(goal: Goal, p: Polynomial) -> tuple[Polynomial, Factors]:
     content, factors = factored(p)
     signed, others = list[tuple[Polynomial, int]](), []
     for factor, k in factors:
-        sign = next((s for view in goal.region.views(factor) if (s := view.samples.sign(factor)) is not None), None)
+        sign = goal.region.sign(factor)
         if sign is None and (k % 2 or goal.is_strict):
             others += [factor] * k
         else:
@@ -59,7 +59,7 @@ def by_factors(goal: Goal, laws: bool = False) -> Work[Fact | None]:
     ratio = yield from goal.rewritten(goal.p, laws)
     equal = ratio.times(constant(1))
     if goal.relation == "==":
-        zeros = (f for f, _ in factored(ratio.top)[1] if any(v.samples.sign(f) == 0 for v in goal.region.views(f)))
+        zeros = (f for f, _ in factored(ratio.top)[1] if goal.region.sign(f) == 0)
         zero = yield from goal.prove(next(zeros, ratio.top), "==")
         cofactor = exact_quotient(ratio.top, zero.polynomial) or {}
         return conclude_zero(goal.p, equal + multiple(zero, cofactor), ratio.below)

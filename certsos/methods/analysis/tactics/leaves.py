@@ -38,9 +38,27 @@ def _limit(goal: Goal) -> float:
 
 def on_box(goal: Goal) -> Work[Fact | None]:
     negation, prover = denial(goal.p, goal.relation), goal.prover
-    facts = [*(fact for fact in goal.region.facts if fact.is_signed), negation]
+    facts = [*(fact for fact in goal.region.facts if fact.is_signed), *(yield from _about_angles(goal)), negation]
     proof = yield from limited(solved(BoxTask(prover.statement, facts, prover.budget)), 2 * _limit(goal))
     return lemma(negation, proof) if proof and proof.needs <= goal.region.assumed | {negation} else None
+
+
+def _about_angles(goal: Goal) -> Work[list[Fact]]:
+    """The sine and cosine of an angle without bounds lie on the unit circle."""
+    names, theory, facts = goal.names, goal.prover.theory, []
+    free = {x for x in goal.variables if len({bound.side for bound in goal.region.bounds(x)}) < 2}
+    for t in (
+        t for t in names.transcendental(goal.p) if names.kind(t) is Kind.COS and not free.isdisjoint(names.under(t))
+    ):
+        angle = theory.scope.definition(t).first
+        if not any(map(names.under, names.transcendental(angle))):
+            for theorem in (
+                Define(t),
+                Define(max(theory.named(Kind.SIN, angle))[0]),
+                theory.instance("pythagoras", {0: angle}),
+            ):
+                facts += yield from goal.applied(theorem)
+    return facts
 
 
 def by_terms(goal: Goal) -> Iterator[Plan]:
@@ -54,7 +72,7 @@ def by_terms(goal: Goal) -> Iterator[Plan]:
 def _by_terms(goal: Goal, turned: Polynomial, signs: dict[int, int | None]) -> Work[Fact | None]:
     facts = {}
     for i, sign in signs.items():
-        p = {(i,): (sign or 1) * ONE}
+        p = scale(variable(i), (sign or 1) * ONE)
         is_strict = goal.is_strict and () not in turned and goal.samples.allow(p, True)
         facts[i] = yield from goal.prove(p, ">" if is_strict else ">=")
     found = termwise(turned, facts)
@@ -76,10 +94,8 @@ def _from_definition(goal: Goal, t: int, k: int) -> Work[Fact]:
 
 def from_radicand(goal: Goal) -> Work[Fact | None]:
     """A multiple of a root has the sign of that multiple of its radicand."""
-    (((t, *others), c),) = goal.p.items()
+    (((t,), c),) = goal.p.items()
     d = goal.prover.theory.scope.definition(t)
-    if others or goal.relation == "==":
-        return None
     radicand = yield from goal.prove(scale(d.first, c), goal.relation)
     negation = denial(goal.p, goal.relation)
     facts = yield from goal.applied(Define(t))

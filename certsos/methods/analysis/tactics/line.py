@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from operator import itemgetter
 
 from flint import arb, fmpq
@@ -23,6 +23,8 @@ from certsos.runtime.scheduler import Work
 
 # A minimum is located to so many bits, and then compared with numbers that have short descriptions.
 LOCATED_BITS, RELATION_BITS = 72, 60
+# After each so many bisections, values at both ends that are in this ratio show a minimum above 0.
+LOOK_STEPS, LEVEL = 11, 0.9999
 # So many of the lowest local minima are examined.
 MINIMA = 3
 # A part next to an end must hold so many samples. A cut lies between the last few of them.
@@ -57,28 +59,37 @@ class Line:
             slope = derivative(self.goal.prover.theory, self.goal.p, self.x).value if lowest else {}
         except Stuck:
             return []
-        located = (self._located(slope, k) for k in sorted(lowest, key=lambda k: float(values[k]))[:MINIMA])
-        return [a for x in located if (a := self._named(x)) is not None]
+        found = sorted(lowest, key=lambda k: float(values[k]))[:MINIMA]
+        located = (self._located(slope, self.points[k - 1], self.points[k + 1]) for k in found)
+        return [a for x in located if x is not None and (a := self._named(x)) is not None]
 
-    def _located(self, slope: Polynomial, k: int) -> arb:
-        """By bisection, which a zero of any order allows. It stops once the value is plainly positive."""
-        low, high = self.points[k - 1], self.points[k + 1]
-        for step in range(LOCATED_BITS):
+    def crossing(self) -> Polynomial | None:
+        """A point at which it changes its sign, if that can be named."""
+        signed = [(x, sign) for x, sign in zip(self.points, self.goal.samples.signs(self.goal.p)) if sign]
+        for (low, a), (high, b) in pairwise(signed):
+            x = self._located(scale(self.goal.p, b * ONE), low, high) if a != b else None
+            if x is not None:
+                return self._named(x)
+        return None
+
+    def _located(self, rising: Polynomial, low: arb, high: arb) -> arb | None:
+        """Where an expression turns positive, by bisection. None once the goal is plainly not 0 there."""
+        for step in range(1, LOCATED_BITS + 1):
             with precisely():
                 x = ((low + high) / 2).mid()
-            low, high = (low, x) if self.at(slope, x)[0] > 0 else (x, high)
-            if (
-                step % 12 == 11
-                and 2 * (values := self.at(self.goal.p, low, high))[0].min(values[1]) > values[0].max(values[1]) * 1.999
-            ):
-                break
+            low, high = (low, x) if self.at(rising, x)[0] > 0 else (x, high)
+            if step % LOOK_STEPS == 0:
+                ends = sorted(map(float, self.at(self.goal.p, low, high)))
+                if ends[0] > LEVEL * ends[1] > 0:
+                    return None
         return x
 
     def _named(self, x: arb) -> Polynomial | None:
         """A zero near x that is rational, or linear in one constant of the goal."""
         goal, theory = self.goal, self.goal.prover.theory
         constants = [variable(i) for i in theory.scope.closure(variables_of(goal.p)) if not goal.names.under(i)]
-        for term in ({}, theory.named(Kind.PI), theory.named(Kind.EXP, constant(1)), *constants):
+        logarithms = (theory.named(Kind.LOG, constant(n)) for n in (2, 3))
+        for term in ({}, theory.named(Kind.PI), theory.named(Kind.EXP, constant(1)), *constants, *logarithms):
             relation = integer_relation([x, arb(1), *(goal.prover.numbers.values(term) if term else ())], RELATION_BITS)
             if relation[0]:
                 a = add_into(constant(fmpq(-relation[1], relation[0])), term, fmpq(-relation[-1], relation[0]))

@@ -40,7 +40,7 @@ class Form:
 
 
 def _divisors(goal: Goal, x: int) -> Iterator[tuple[Polynomial, Polynomial]]:
-    """Each with the part of p that it divides: the coefficient of the highest or lowest power of a function, or of x."""
+    """Coefficients of the highest and lowest power of each function and of x, with the part of p that they divide."""
     names = goal.names
     yield constant(1), goal.p
     for y in (y for y in reversed(variables_of(goal.p)) if x in names.under(y)):
@@ -129,7 +129,7 @@ def _monotone(goal: Goal, form: Form, starts: Iterable[Polynomial]) -> Iterator[
         is_zero = not any(samples.signs(least))
         if samples.are_finite(least) and (is_zero if goal.relation == "==" else samples.allow(least)):
             is_tight = goal.is_strict and not samples.allow(least, True)
-            plan = partial(_from, form=form, start=start, is_tight=is_tight)
+            plan: Plan = partial(_from, form=form, start=start, is_tight=is_tight)
             if {1, -1} <= set(sides) or (is_tight and 0 in sides):
                 relations = ("<", "==", ">") if is_tight else ("<=", ">=")
                 plan = partial(Goal.by_cases, on=subtract(variable(form.x), start), relations=relations, plan=plan)
