@@ -54,6 +54,10 @@ class Reason(StrEnum):
     )
     WEAK_CIRCUITS = "relaxation too weak: circuits show no better bound; try --sparsity auto, or fix the signs"
     NO_CIRCUITS = "no certificate: no sum of circuits was found; try --sparsity auto, or add bounds on the variables"
+    FUNCTIONS = (
+        "no certificate: neither intervals nor derivatives and identities decide this claim about functions; "
+        "bound the variables, or leave a small margin"
+    )
     ROUNDING = (
         "rounding failed: a certificate seems to exist, but no rational one was found; leave a small margin, "
         "or try another --order"

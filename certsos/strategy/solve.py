@@ -97,6 +97,8 @@ def _reason(task: ProblemTask) -> str | None:
         return next(filter(None, results.values()), Reason.TIME if task.budget.spent else Reason.NEEDS_CASES)
     if task.budget.spent or results.get(BRANCH_AND_BOUND) == Reason.TIME:
         return Reason.TIME
+    if isinstance(task, ClaimTask) and not task.problem.is_algebraic:  # the reasons of relaxations would mislead
+        return Reason.FUNCTIONS if task.options.cases else Reason.NEEDS_CASES
     if isinstance(task, ClaimTask):
         return next(filter(None, results.values()), Reason.NO_CERTIFICATE if task.options.cases else Reason.NEEDS_CASES)
     if features.is_beyond_squares(task) and incumbent.proof and not (incumbent.source or task.problem.integers):

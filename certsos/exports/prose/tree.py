@@ -8,7 +8,7 @@ from certsos.algebra.formula import Atom, Or
 from certsos.algebra.polynomial import Polynomial
 from certsos.certificate.limits import Meter
 from certsos.certificate.rules import first_facts, walk
-from certsos.certificate.steps import CaseProof, Either, Identity, Mean, Round, Split, Step
+from certsos.certificate.steps import Box, CaseProof, Either, Identity, Mean, Round, Split, Step
 
 
 @dataclass(eq=False)
@@ -75,5 +75,8 @@ def named_facts(step: Step) -> Iterator[int]:
             yield from step.nonnegative
         case Split():
             pass
+        case Box():
+            yield from (k for k, weight in step.sum if weight)
+            yield from step.bounds
         case _:
-            raise NotImplementedError(type(step).__name__)
+            yield from step.given
