@@ -45,7 +45,7 @@ class _Builder:
         self._note([statement.problem.objective, *(a.polynomial for a in atoms(map(formula_of, statement.hypotheses)))])
         for t in reversed(self.names):
             own, is_needed = statement.definitions[t - self.names.start], (t, 1) in self.needed
-            if is_needed and (equal := self._reciprocal(t)):
+            if is_needed and (equal := self._quotient(t)):
                 self._add_exponential(equal)
                 self._absorb(t)
                 is_needed = False
@@ -100,10 +100,12 @@ class _Builder:
                 self._absorb(t)
         return part
 
-    def _reciprocal(self, t: int) -> Equal | None:
-        """A number over a power, as an exponential."""
-        fraction = handler(self.theory.scope.definition(t)).fraction
-        return self.laws.exponential(t, 1) if fraction and not any(fraction[0]) and self._is_power(t) else None
+    def _quotient(self, t: int) -> Equal | None:
+        """A number over a power, or a quotient of several powers, as an exponential."""
+        if not (fraction := handler(self.theory.scope.definition(t)).fraction):
+            return None
+        count = sum(map(self._is_power, variables_of(m for p in fraction for m in p)))
+        return self.laws.exponential(t, 1) if count > any(fraction[0]) else None
 
     def _is_power(self, t: int) -> bool:
         if not (d := self.laws.definition(t)):
@@ -142,6 +144,9 @@ class _Builder:
 
     def _define(self, t: int) -> None:
         d, own, laws = self.theory.scope.definition(t), variable(t), self.laws
+        if d.kind is Kind.ATAN and any(d.first):  # no level line shows this without ends
+            self.added += laws.law("range of atan", {0: d.first, 2: own})
+            self._note([self.theory.named(Kind.PI)])
         if d.kind is Kind.PI:
             self.added += laws.law("atan 1", {})
             self._note([self.theory.named(Kind.ATAN, constant(1))])
