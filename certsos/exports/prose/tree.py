@@ -76,7 +76,7 @@ def named_facts(step: Step) -> Iterator[int]:
         case Split():
             pass
         case Box():
-            yield from (k for k, weight in step.sum if weight)
+            yield from (k for k, weight in step.terms if weight)
             yield from step.bounds
         case _:
             yield from step.given
