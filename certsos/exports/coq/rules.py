@@ -27,15 +27,17 @@ from certsos.certificate.steps import (
 from certsos.exports.claim import claim_of
 from certsos.exports.coq import numeric
 from certsos.exports.coq.steps import algebraic_step, citations, last_fact
-from certsos.exports.coq.terms import COMPUTED, RELATIONS, Cones, Parts, listed
+from certsos.exports.coq.terms import COMPUTED, RELATIONS, Parts, listed
 from certsos.exports.coq.theorem import connected, statement, theorem
+from certsos.exports.coq.words import Packed
 
 _KINDS = {Kind.QUOTIENT: "Ratio", Kind.MAX: "Greater"}
 
 
 def parts(proof: CaseProof) -> Parts:
-    claim, data = claim_of(proof), _Input()
     *lemmas, _ = proofs = proof.with_lemmas()
+    needed = libraries([step for one in proofs for step in one.steps])
+    claim, data = claim_of(proof), _Input("words.v" in needed)
     for lemma in lemmas:
         data.prove(lemma)
     steps = [f"by_algebra ({step})" for step in last_fact(proof, data)] + data.steps(proof)
@@ -51,7 +53,7 @@ def parts(proof: CaseProof) -> Parts:
         f"  establishes {first + 1} {own + 1} integers definitions auxiliary hypotheses claim steps = true.",
         COMPUTED,
     ]
-    return libraries([step for one in proofs for step in one.steps]), certificate, list(theorem(proof, claim))
+    return needed, certificate, list(theorem(proof, claim))
 
 
 def libraries(steps: Sequence[Step]) -> list[str]:
@@ -62,6 +64,7 @@ def libraries(steps: Sequence[Step]) -> list[str]:
         "laws.v": any(isinstance(step, Instance) and isinstance(step.lemma, str) for step in steps),
         "calculus.v": rules & {MeanValue, Line, Box},
         "mean_value.v": MeanValue in rules,
+        "words.v": rules & {Line, Box},
     }
     always = ["means.v", "steps.v", "functions.v", "scopes.v", "rules.v", "statement.v"]
     return [*always, *filter(needed.get, needed), *numeric.libraries(rules)]
@@ -86,9 +89,9 @@ def _numbers(names: Iterable[int]) -> str:
     return listed([str(i + 1) for i in sorted(names)], "; ") + "%positive"
 
 
-class _Input(Cones):
-    def __init__(self) -> None:
-        super().__init__()
+class _Input(Packed):
+    def __init__(self, has_words: bool) -> None:
+        super().__init__(has_words)
         self._lemmas: dict[int, str] = {}  # by their identities
 
     def prove(self, lemma: CaseProof) -> None:
@@ -99,11 +102,12 @@ class _Input(Cones):
         conclusion = self._fact(Atom(subtract(lemma.objective, constant(lemma.bound)), lemma.relation))
         name = self.define("lemma", f"Claim (Scope {scope}) {len(lemma.definitions)}\n  {hypotheses}\n  {conclusion}")
         steps = self.define("list rule", listed(self.steps(lemma), "; "))
+        proved = f"valid{len(self._lemmas)}"
         self.definitions += [
-            f"Lemma {name}_ok : valid {name}.",
+            f"Lemma {proved} : valid {name}.",
             f"Proof. apply (shown {name} {steps}). vm_cast_no_check (eq_refl true). Qed.",
         ]
-        self._lemmas[id(lemma)] = f"{name} {name}_ok"
+        self._lemmas[id(lemma)] = f"{name} {proved}"
 
     def named(self, definitions: Sequence[Definition], first: int) -> str:
         numbered = enumerate(definitions, first + 1)
@@ -125,10 +129,10 @@ class _Input(Cones):
             case MeanValue():
                 return f"by_mean_value {self._mean_value(step)} {citations(step.given, len(facts))}"
             case Line():
-                arguments = numeric.line(step, scope.definition(step.name))
+                arguments = numeric.line(step, scope.definition(step.name), self)
                 return f"by_line {step.name + 1} {citations(step.given, len(facts))} {arguments}"
             case Box():
-                return f"by_box {numeric.box(step, len(facts))}"
+                return f"by_box {numeric.box(step, len(facts), self)}"
         assert_never(step)
 
     def _mean_value(self, step: MeanValue) -> str:

@@ -164,6 +164,19 @@ class Cones:
         self.definitions.append(f"Definition {name} : {kind} := {body}.")
         return name
 
+    def positive(self, n: fmpz) -> str:
+        return numeral(n)
+
+    def integer(self, n: fmpz) -> str:
+        return argument(n)
+
+    def ratio(self, x: fmpq) -> str:
+        """Of a positive number, as two arguments."""
+        return f"{self.positive(x.p)} {self.positive(x.q)}"
+
+    def rational(self, x: fmpq) -> str:
+        return f"({self.integer(x.p)}%Z, {self.positive(x.q)}%positive)"
+
     def monomial(self, m: Monomial) -> str:
         if m not in self.monomials:
             self.monomials[m] = self.define("monomial", listed([str(i + 1) for i in m], "; ") + "%positive")
@@ -173,12 +186,12 @@ class Cones:
         """An integer polynomial in the checker's order, in which a monomial follows those that it begins."""
         terms = []
         for monomial in sorted(p, key=lambda m: (*m, float("inf"))):
-            terms.append(f"T {argument(p[monomial].p)} {self.monomial(monomial)}")
+            terms.append(f"T {self.integer(p[monomial].p)} {self.monomial(monomial)}")
         return listed(terms, "; ")
 
     def fraction(self, p: Polynomial) -> str:
         d = reduce(fmpz.lcm, (c.q for c in p.values()), fmpz(1))
-        return f"({self.polynomial(scale(p, fmpq(d)))}, {numeral(d)}%positive)"
+        return f"({self.polynomial(scale(p, fmpq(d)))}, {self.positive(d)}%positive)"
 
     def sum(self, items: list[str]) -> str:
         while len(items) > _PART:
@@ -188,7 +201,7 @@ class Cones:
     def products(self, sums: Sums) -> list[str]:
         items = []
         for constraints, squares in sums.items():
-            item = self.sum([f"Square {ratio(s.weight)} {self.polynomial(s.root)}" for s in squares])
+            item = self.sum([f"Square {self.ratio(s.weight)} {self.polynomial(s.root)}" for s in squares])
             for j in constraints:
                 item = f"Times {j} ({item})"
             items.append(self.define("cone", item))
@@ -196,7 +209,7 @@ class Cones:
 
     def multiple(self, k: int, multiplier: Polynomial) -> str:
         d = content(multiplier).q
-        return f"Multiple {k} {numeral(d)} {self.polynomial(scale(multiplier, fmpq(d)))}"
+        return f"Multiple {k} {self.positive(d)} {self.polynomial(scale(multiplier, fmpq(d)))}"
 
 
 def function(values: Mapping[int, str]) -> str:
