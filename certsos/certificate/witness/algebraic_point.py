@@ -97,7 +97,11 @@ class AlgebraicPoint:
             if solved is None or not all(ball.is_finite() for ball in x):
                 return False
             self._solved, self._system = solved, system
-        return all(t in self.exact or self._define(t, d) for t, d in enumerate(self.definitions, len(self.ends)))
+        if not all(t in self.exact or self._define(t, d) for t, d in enumerate(self.definitions, len(self.ends))):
+            return False
+        for zero in self._identities.among_exponentials():
+            self._zeros.add(zero)
+        return True
 
     def _define(self, t: int, d: Definition) -> bool:
         """Whether the definition is defined. Only then may its equation and its size be used."""
@@ -120,7 +124,7 @@ class AlgebraicPoint:
         if n and len(sizes) == function.arity and bits < MAX_PRECISION:
             field = {i: k for size in sizes for i, k in size.field.items()}
             self._sizes[t] = Size(bits // n + 1, field | {t: n} if n > 1 else field)
-        if not n:
+        if not self._is_algebraic:
             if size := self._identities.size(d.kind, function.operands):
                 self._sizes[t] = size
             for zero in self._identities.zeros(t, d.kind, function.operands):

@@ -30,12 +30,12 @@ def with_pi(definitions: Sequence[Definition]) -> tuple[Definition, ...]:
 
 
 class Identities:
-    """Each method is about a definition t that is known to be defined. `pi` is the index of that constant."""
+    """It is told of each definition t once that is known to be defined. `pi` is the index of that constant."""
 
     def __init__(self, pi: int | None, signs: Signs, estimate: Callable[[Polynomial], float]) -> None:
         self.pi, self.signs, self.estimate = pi, signs, estimate
         self._values: dict[tuple[Kind, str], tuple[int, Operands]] = {}
-        self._exponentials: dict[str, tuple[Polynomial, Polynomial]] = {}  # pairs q, exp(q)
+        self._exponentials: list[tuple[Polynomial, Polynomial]] = []  # pairs q, exp(q)
 
     def _is_zero(self, p: Polynomial) -> bool:
         return self.signs(p) == {0}
@@ -52,25 +52,28 @@ class Identities:
         return Size(2, {-int(r.q): int(r.q)}) if r is not None and is_multiple else None
 
     def zeros(self, t: int, kind: Kind, operands: Operands) -> Iterator[Polynomial]:
-        if kind in (Kind.EXP, Kind.LOG):
-            q, s = (operands[0], variable(t)) if kind is Kind.EXP else (variable(t), operands[0])
-            yield from self._exponential(q, s)
-            return
         value = self.estimate(variable(t))
-        s, others = self._values.setdefault((kind, f"{value:.9e}"), (t, operands))
-        if s != t and all(self._is_zero(subtract(p, q)) for p, q in zip(operands, others, strict=True)):
-            yield subtract(variable(t), variable(s))
-        if kind in (Kind.SIN, Kind.COS) and (r := simple(value)) is not None:
-            yield from filter(self._is_zero, [subtract(variable(t), constant(r))])
-        elif kind in (Kind.ASIN, Kind.ACOS, Kind.ATAN) and self.pi is not None:
+        if (r := simple(value)) is not None and self._is_zero(zero := subtract(variable(t), constant(r))):
+            yield zero
+        if kind is Kind.EXP:
+            self._exponentials.append((operands[0], variable(t)))
+        elif kind is Kind.LOG:
+            self._exponentials.append((variable(t), operands[0]))
+        elif kind is not Kind.ROOT:  # whose value depends on its degree too
+            s, others = self._values.setdefault((kind, f"{value:.9e}"), (t, operands))
+            if s != t and all(self._is_zero(subtract(p, q)) for p, q in zip(operands, others, strict=True)):
+                yield subtract(variable(t), variable(s))
+        if kind in (Kind.ASIN, Kind.ACOS, Kind.ATAN) and self.pi is not None:
             yield from (subtract(variable(t), scale(variable(self.pi), r)) for r in self._turns(kind, operands[0]))
 
-    def _exponential(self, q: Polynomial, s: Polynomial) -> Iterator[Polynomial]:
+    def among_exponentials(self) -> Iterator[Polynomial]:
         """For s = exp(q) and u = exp(r): q = r exactly if s = u, and q = -r exactly if s u = 1."""
-        r, u = self._exponentials.setdefault(f"{abs(self.estimate(q)):.9e}", (q, s))
-        if r is not q and max(len(s), len(u)) <= MAX_TERMS:
-            for pair in ((subtract(q, r), subtract(s, u)), (add(q, r), subtract(multiply(s, u), constant(1)))):
-                yield from pair if any(map(self._is_zero, pair)) else ()
+        firsts: dict[str, tuple[Polynomial, Polynomial]] = {}
+        for q, s in self._exponentials:
+            r, u = firsts.setdefault(f"{abs(self.estimate(q)):.9e}", (q, s))
+            if r is not q and max(len(s), len(u)) <= MAX_TERMS:
+                for pair in ((subtract(q, r), subtract(s, u)), (add(q, r), subtract(multiply(s, u), constant(1)))):
+                    yield from pair if any(map(self._is_zero, pair)) else ()
 
     def _turns(self, kind: Kind, p: Polynomial) -> Iterator[fmpq]:
         """The value over pi, if it is in the table. tan^2 is sin^2 / (1 - sin^2), and acos is pi/2 - asin."""
