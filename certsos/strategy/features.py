@@ -3,6 +3,7 @@
 from certsos.algebra.definition import Kind
 from certsos.algebra.polynomial import degree, variables_of
 from certsos.algebra.problem import Goal
+from certsos.functions import suits_equations
 from certsos.methods.tasks import FEW_VARIABLES, IdentityTask, InequalityTask, LeafTask, ProblemTask
 from certsos.relaxation.sparsity import reach
 
@@ -31,6 +32,11 @@ def has_few_terms(task: ProblemTask) -> bool:
 
 def has_few_variables(task: ProblemTask) -> bool:
     return len(task.problem.variables) <= FEW_VARIABLES
+
+
+def has_high_roots(task: ProblemTask) -> bool:
+    """For an algebraic problem: whether the tree bounds its roots by lines."""
+    return not suits_equations(task.problem)
 
 
 def is_small(task: ProblemTask) -> bool:

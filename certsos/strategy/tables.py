@@ -6,7 +6,6 @@ Delays and limits are in work units. Where two methods may both succeed, the one
 import math
 from typing import Any
 
-from certsos.functions import suits_equations
 from certsos.methods.analysis import methods as analysis
 from certsos.methods.branch_and_bound import methods as branch_and_bound
 from certsos.methods.cases import methods as cases
@@ -62,7 +61,8 @@ MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
     "minimum",
     [
         Row(intervals.minimum),
-        Row(branch_and_bound.minimum),
+        Row(branch_and_bound.minimum, features.has_few_variables),
+        Row(branch_and_bound.minimum, share=4),
         Row(solutions.points_and_curves, limit=10.0),
         Row(cases.minimum_as_claim, features.has_few_variables, delay=0.5),
     ],
@@ -93,8 +93,10 @@ MINIMUM = Table[ProblemTask](
             delay=lambda task: _head_start(task) + (0.003 if features.has_short_coefficients(task) else 0.1),
             limit=lambda task: 3.0 if features.is_beyond_squares(task) else math.inf,
         ),
+        Row(sonc.bound, features.has_high_roots, delay=HEAD_START),
         Row(sonc.bound, features.is_beyond_squares, boost=Boost(20)),
         Row(sonc.bound, lambda task: features.is_steep(task) or not features.is_polynomial_program(task), delay=0.5),
+        Row(sonc.bound_in_reserve, features.has_high_roots, delay=HEAD_START),
         Row(sonc.bound_in_reserve, delay=lambda task: _head_start(task) + 0.5),
         Row(cases.bisection),
     ],
@@ -109,7 +111,7 @@ CLAIM_WITH_DEFINITIONS = Table[ProblemTask](
     [
         Row(cases.cases),
         Row(solutions.counterexample, share=0.3, limit=_short_if_pinned),
-        Row(branch_and_bound.claim, lambda task: not suits_equations(task.problem), delay=1.0),
+        Row(branch_and_bound.claim, features.has_high_roots, delay=1.0),
     ],
     when=lambda task: not task.problem.is_polynomial,
 )
