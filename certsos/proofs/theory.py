@@ -9,6 +9,7 @@ from certsos.algebra.formula import Atom, atoms, mapped
 from certsos.algebra.polynomial import Monomial, Polynomial, Substitution, variable, variables_of
 from certsos.algebra.problem import Problem
 from certsos.certificate.limits import Meter
+from certsos.certificate.proof import GramBlock
 from certsos.certificate.scope import Fact as Condition
 from certsos.certificate.scope import Scope
 from certsos.certificate.steps import (
@@ -143,10 +144,14 @@ def _renumbered(proof: CaseProof, number: Callable[[int], int]) -> CaseProof:
     def values(mapping: Mapping[int, Polynomial]) -> dict[int, Polynomial]:
         return {i: polynomial(p) for i, p in mapping.items()}
 
+    def block(b: GramBlock) -> GramBlock:
+        is_number = len(b.basis) == 1 and not any(b.basis[0])  # as most blocks of a tree are
+        return b if is_number else replace(b, basis=tuple(map(polynomial, b.basis)))
+
     def step(s: Step) -> Step:
         match s:
             case Identity():
-                blocks = tuple(replace(b, basis=tuple(map(polynomial, b.basis))) for b in s.blocks)
+                blocks = tuple(map(block, s.blocks))
                 return Identity(s.strict, blocks, tuple((k, polynomial(p)) for k, p in s.multipliers))
             case Split():
                 return Split(polynomial(s.on), s.cases)
