@@ -98,6 +98,7 @@ MINIMUM = Table[ProblemTask](
         Row(sonc.bound, lambda task: features.is_steep(task) or not features.is_polynomial_program(task), delay=0.5),
         Row(sonc.bound_in_reserve, features.has_high_roots, delay=HEAD_START),
         Row(sonc.bound_in_reserve, delay=lambda task: _head_start(task) + 0.5),
+        Row(cases.bisection, features.has_high_roots, delay=HEAD_START),
         Row(cases.bisection),
     ],
 )

@@ -37,7 +37,7 @@ class ExactLines:
         if (key := (placed, sign, m, low, high)) not in self._lines:
             c = support.intercept(m, low[0], high[0])[0]
             fact = _line(placed, support, m, from_float(c), low, high) if c > -math.inf else None
-            self._lines[key] = fact and (from_float(c), fact)
+            self._lines[key] = (from_float(c), fact) if fact else None
         if not (found := self._lines[key]):
             return None
         weights = fmpq(sign), -from_float(m), -found[0]

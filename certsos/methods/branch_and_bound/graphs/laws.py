@@ -144,12 +144,12 @@ class Laws:
         if d and d.kind is Kind.EXP:
             return Equal(own, own) if self.theory.named(Kind.EXP, d.first) == own else None
         if d and d.kind is Kind.POWER:
-            return (base := self.positive(d.first)) and self._of_power(t, base)
+            return self._of_power(t, base) if (base := self.positive(d.first)) else None
         if d and (fraction := handler(d).fraction):
             above, below = map(self.of_term, fraction)
             if above and below:
                 return self._of_quotient(t, above, below)
-        return (sign := self.positive(own)) and self.exp_of_log(sign)
+        return self.exp_of_log(sign) if (sign := self.positive(own)) else None
 
     def _of_power(self, t: int, base: Fact) -> Equal:
         d = self.theory.scope.definition(t)
