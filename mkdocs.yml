@@ -17,6 +17,7 @@ nav:
       - unknown.md
       - cases.md
       - global.md
+      - functions.md
       - cones.md
       - points.md
       - models.md

@@ -31,7 +31,7 @@ def test_numbers_longer_than_python_converts(edited):
     ("fields", "message"),
     [
         ({"format": "other"}, "not a certificate"),
-        *(({"version": version}, "unknown certificate version") for version in (0, 3, "1", True, 1.0, None)),
+        *(({"version": version}, "unknown certificate version") for version in (0, 4, "1", True, 1.0, None)),
         ({"remark": 1}, "unknown key"),
         ({"variables": "uv"}, "expected a list"),
         ({"variables": ["u", "v", "u"]}, "declared twice"),

@@ -13,13 +13,16 @@ from certsos.algebra.functions import FUNCTIONS, Kind
 from certsos.algebra.polynomial import add, evaluate, variable
 from certsos.certificate import file
 from certsos.certificate.check import find_error
+from certsos.certificate.limits import Meter
 from certsos.certificate.statement import mismatch
 from certsos.certificate.steps import Mean
+from certsos.certificate.witness.balls import enclosure
 from certsos.readers.reading import read_problem
 
 APPLIED = [
     entry(tuple(map(variable, range(entry.arity))), degree)
     for entry in FUNCTIONS.values()
+    if entry.version == 2
     for degree in ((2, 3, 6) if entry.has_degree else (0,))
 ]
 VALUES = [fmpq(-64), fmpq(-1), fmpq(0), fmpq(1, 64), fmpq(1), fmpq(729)]
@@ -61,6 +64,35 @@ def test_slopes_enclose_difference_quotients(function):
             balls = [arb(u).union(arb(v)) for u, v in zip(low, high)]
             slope = (function.exact(high) - function.exact(low)) / (high[k] - low[k])
             assert function.slopes(balls, function.enclosure(balls))[k].contains(arb(slope))
+
+
+@pytest.mark.parametrize("kind", [kind for kind, entry in FUNCTIONS.items() if entry.version == 3])
+def test_the_rational_values_of_other_functions(kind):
+    t = FUNCTIONS[kind].arity
+    function = FUNCTIONS[kind](tuple(map(variable, range(t))), 0)
+    known = {x: value for x in product(VALUES, repeat=t) if (value := function.exact(x)) is not None}
+    assert known or kind is Kind.PI
+    for x, value in known.items():
+        point = [*x, value]
+        assert is_true([*function.domain(), *function.facts(t)], point) and not is_true(function.graph(t), point)
+        assert function.enclosure([arb(u, 1e-6) for u in x]).contains(arb(value))
+        zeros = function.zeros(t, lambda p, point=point: {(evaluate(p, point) > 0) - (evaluate(p, point) < 0)})
+        assert not any(evaluate(p, point) for p in zeros)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FUNCTIONS if kind not in (Kind.MAX, Kind.FLOOR, Kind.PI)])
+def test_symbolic_derivatives_agree_with_slopes(kind):
+    entry, balls = FUNCTIONS[kind], [arb(fmpq(3, 10)), arb(fmpq(7, 4))]
+
+    def named(kind, *operands, degree=0):
+        balls.append(FUNCTIONS[kind](operands, degree).enclosure([enclosure(p, balls, Meter()) for p in operands]))
+        return variable(len(balls) - 1)
+
+    function = entry(tuple(map(variable, range(entry.arity))), 3 * entry.has_degree)
+    named(kind, *function.operands, degree=function.degree)
+    for k, slope in enumerate(function.slopes(balls[: entry.arity], balls[2])):
+        partial = function.partial(2, k, named)
+        assert abs(enclosure(partial, balls, Meter()) - slope) < 1e-12
 
 
 @pytest.mark.parametrize("kind", ["exp", "root", None])

@@ -5,10 +5,11 @@ from itertools import product
 
 import pytest
 import sympy
-from flint import fmpq
+from flint import arb, fmpq
 
 from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import SIGNS
+from certsos.algebra.functions import FUNCTIONS
 from certsos.algebra.polynomial import add_into, evaluate, scale, variable
 from certsos.algebra.polynomial import product as multiplied
 from certsos.algebra.problem import Problem
@@ -23,11 +24,14 @@ DEFINITIONS = [
     Definition("t", Kind.MAX, X, scale(X, fmpq(-1))),
     *(Definition("t", Kind.ROOT, X, degree=n) for n in (2, 3, 6)),
 ]
+ELEMENTARY = [
+    Definition.of("t", kind, [X, Y][: FUNCTIONS[kind].arity]) for kind in Kind if FUNCTIONS[kind].version == 3
+]
 each = pytest.mark.parametrize("d", DEFINITIONS, ids=lambda d: f"{d.kind}{d.degree}")
 
 
 def test_every_kind_has_a_handler_and_an_example():
-    assert set(HANDLERS) == set(Kind) == {d.kind for d in DEFINITIONS}
+    assert set(HANDLERS) == set(Kind) == {d.kind for d in DEFINITIONS + ELEMENTARY}
 
 
 @each
@@ -76,3 +80,13 @@ def test_sympy_and_the_plain_signs_agree_with_the_checker(d):
         assert handler(d).sympy([sympy.Integer(int(x)) for x in operands]).doit() == sympy.Rational(str(exact))
         assert exact >= 0 or not handler(d).is_nonnegative([x >= 0 for x in operands])
         assert exact != 0 or not handler(d).is_nonzero([x != 0 for x in operands])
+
+
+@pytest.mark.parametrize("d", ELEMENTARY, ids=lambda d: d.kind)
+def test_elementary_functions_agree_with_the_checker_and_sympy(d):
+    at = [0.375, -1.5][: len(d.operands)]
+    value, balls = handler(d).evaluate(at), list(map(arb, at))
+    assert value == pytest.approx(float(d.function.enclosure(balls)))
+    assert value == pytest.approx(float(handler(d).sympy(list(map(sympy.Rational, at)))))
+    slopes = d.function.slopes(balls, d.function.enclosure(balls))
+    assert handler(d).derive(at, value) == pytest.approx(list(map(float, slopes)))

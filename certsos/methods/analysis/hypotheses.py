@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import itemgetter
 
 from flint import fmpq
 
@@ -87,41 +88,42 @@ def _zeros(goal: Goal, p: Polynomial, x: int, side: fmpq) -> Iterator[Polynomial
 
 
 def _solved(goal: Goal, equality: Fact) -> Work[Region]:
-    """For a variable in which its numerator is linear, or of which it has one power."""
+    """For a variable of which its numerator has one power: the least, and if possible of one in no function."""
     ratio, names = (yield from goal.rewritten(equality.polynomial)), goal.names
-    top = (
-        conclude_zero(ratio.top, multiple(equality, ratio.bottom) + ratio.times(constant(-1)))
-        if ratio.equality
-        else equality
-    )
-    variables = [
-        x
-        for x in sorted(names.variables(ratio.top))
-        if all(i == x or x not in names.under(i) for i in variables_of(ratio.top))
-    ]
-    options = [(x, parts) for x in reversed(variables) if len(parts := by_powers(ratio.top, x)) <= 1 + (0 in parts)]
-    for x, parts in sorted(options, key=lambda option: (max(option[1]), any(option[1][max(option[1])]))):
-        if names.linear(ratio.top, x):
-            return goal.region.with_solved(top, x)
-        try:
-            return goal.region.with_solved((yield from _isolated(goal, top, x, parts)), x)
-        except Unproved:
-            continue
+    if ratio.equality:
+        equality = conclude_zero(ratio.top, multiple(equality, ratio.bottom) + ratio.times(constant(-1)))
+    defined = range(goal.prover.theory.first, len(goal.prover.statement.problem.names))
+    arguments = frozenset[int]().union(*(names.under(t) for t in defined if names.is_transcendental(t)))
+    options = []
+    for x in sorted(names.variables(ratio.top), reverse=True):
+        parts = by_powers(ratio.top, x)
+        if len(parts.keys() - {0}) == 1 and not any(x in names.variables(part) for part in parts.values()):
+            options.append(((max(parts), any(parts[max(parts)]), x in arguments), x, parts))
+    for _, x, parts in sorted(options, key=itemgetter(0)):
+        with suppress(Unproved):
+            return (yield from _isolated(goal, equality, x, parts))
     raise Unproved
 
 
-def _isolated(goal: Goal, equality: Fact, x: int, parts: dict[int, Polynomial]) -> Work[Fact]:
-    """x - a == 0, from c x^n = r. A root is taken only where x is not negative."""
+def _isolated(goal: Goal, equality: Fact, x: int, parts: dict[int, Polynomial]) -> Work[Region]:
+    """The region on c x^n = r. A root is taken only where x is not negative."""
     theory, n = goal.prover.theory, max(parts)
     sign = -ONE if goal.region.sign(parts[n]) == -1 else ONE
     c, r = scale(parts[n], sign), scale(parts.get(0, {}), -sign)
-    positive, value = (yield from goal.prove(c, ">")), theory.named(Kind.QUOTIENT, r, c)
-    (defined, _) = yield from goal.applied(Define(max(value)[0]))
-    power = conclude_zero(subtract({(x,) * n: ONE}, value), scaled(equality, sign) + scaled(defined, -ONE), [positive])
+    if any(c):
+        positive, value = (yield from goal.prove(c, ">")), theory.named(Kind.QUOTIENT, r, c)
+        zero = scaled(equality, sign) + scaled((yield from goal.applied(Define(max(value)[0])))[0], -ONE)
+        power = conclude_zero(subtract({(x,) * n: ONE}, value), zero, [positive])
+    elif n == 1:
+        return goal.region.with_solved(equality, x)
+    else:
+        value = scale(r, 1 / c[()])
+        power = conclude_zero(subtract({(x,) * n: ONE}, value), scaled(equality, sign / c[()]))
     if n == 1:
-        return power
+        return goal.region.with_solved(power, x)
     own, root = (yield from goal.prove(variable(x), ">=")), theory.named(Kind.ROOT, value, degree=n)
-    goal.prover.knowledge.learn(conclude(value, product(*[own] * n) + scaled(power, -ONE)))
-    (defined, *_) = yield from goal.applied(Define(max(root)[0]))
+    radicand = goal.prover.knowledge.learn(conclude(value, product(*[own] * n) + scaled(power, -ONE)))
+    defined = (yield from goal.applied(Define(max(root)[0])))[0]
     powers = conclude_zero(subtract({(x,) * n: ONE}, {max(root) * n: ONE}), scaled(power, ONE) + scaled(defined, -ONE))
-    return equal_roots([own], [(yield from goal.prove(root, ">="))], n, powers)
+    equality = equal_roots([own], [(yield from goal.prove(root, ">="))], n, powers)
+    return goal.region.extended(radicand).with_solved(equality, x)

@@ -37,6 +37,7 @@ def plans(goal: Goal) -> Iterator[Plan]:
     except Stuck as stuck:
         yield from () if is_solved else bounds.by_operands(goal)
         yield from _at_zeros(goal, stuck.on or {})
+        yield from _at_closed_ends(replace(goal, p=stuck.on)) if stuck.on and not is_solved else ()
         yield from () if is_solved else _without_normal_form(goal)
         return
     if not factors.is_simplest(goal, ratio):

@@ -13,7 +13,7 @@ from certsos.methods.analysis.plans import plans
 from certsos.methods.analysis.prover import Goal, Prover, Unproved
 from certsos.methods.analysis.region import Region
 from certsos.methods.analysis.rewriting.fractions import Stuck
-from certsos.proofs.facts import Disjunction, Fact, Premise, Refutation, assume, assumed, either, split
+from certsos.proofs.facts import Disjunction, Fact, Premise, Refutation, assume, assumed, either, formula_of, split
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.statement import Statement
 from certsos.runtime.budget import Budget
@@ -31,7 +31,7 @@ def by_analysis(incumbent: Incumbent, budget: Budget, bound: fmpq | None = ZERO)
         None if bound is None else statement.negation(bound),
     )
     conditions = [f for d in problem.definitions for f in d.function.domain()]
-    domain = [f for f in (*statement.facts, *statement.domain()) if isinstance(f, Fact) and f.atom in conditions]
+    domain = [f for f in (*statement.facts, *statement.domain()) if formula_of(f) in conditions]
     hypotheses = [f for f in statement.hypotheses if f not in domain]
     for _ in range(ROUNDS):
         prover.is_exhausted = True
@@ -44,17 +44,18 @@ def by_analysis(incumbent: Incumbent, budget: Budget, bound: fmpq | None = ZERO)
     return False
 
 
-def _refuted(goal: Goal, premises: Sequence[Premise], domain: set[Fact]) -> Work[Refutation | None]:
+def _refuted(goal: Goal, premises: Sequence[Premise], domain: set[Premise]) -> Work[Refutation | None]:
     """No fact of `domain` is the one to disprove."""
     facts = [goal.prover.knowledge.learn(premise) for premise in premises if isinstance(premise, Fact)]
     if proof := goal.prover.knowledge.linear_refutation(facts):
         return proof
     yield goal.names.effort.take()
     for k, premise in enumerate(premises):
-        if isinstance(premise, Disjunction):
+        if isinstance(premise, Disjunction) and not any(fact.atom in premise.parts for fact in facts):
             branches = []
             for own in (assumed([part]) for part in premise.parts):
-                if not (proof := (yield from _refuted(goal, [*premises[:k], *own, *premises[k + 1 :]], domain))):
+                kept = domain.union(own) if premise in domain else domain
+                if not (proof := (yield from _refuted(goal, [*premises[:k], *own, *premises[k + 1 :]], kept))):
                     return None
                 branches.append((own, proof))
             return either(premise, branches)

@@ -8,7 +8,7 @@ from certsos.algebra.rational import ONE
 from certsos.exact.dense import DenseRing, fast_product
 from certsos.methods.analysis.region import Region
 from certsos.methods.analysis.rewriting.fractions import Fractions, Knowledge, Ratio, Stuck, primes
-from certsos.methods.analysis.samples import integer_relation, key_of
+from certsos.methods.analysis.samples import Samples, integer_relation, key_of
 from certsos.proofs.facts import Fact
 from certsos.proofs.sums import Sum, multiple, scaled, total
 
@@ -164,11 +164,12 @@ class Laws(Operands):
     def _among_numbers(self, t: int) -> Rule:
         """Irrational numbers can have relations that factoring misses, such as (sqrt(2) + 1)(sqrt(2) - 1) = 1."""
         logs = [t, *self._numbers]
-        if any(any(self.theory.scope.definition(i).first) for i in logs):
-            values = [self.region.on(frozenset()).samples.values(variable(i))[0] for i in logs]
-            weights = dict(zip(logs, integer_relation(values)))
-            if weights[t] and max(map(abs, weights.values())) <= MAX_MULTIPLE:
-                return self._by_relation(weights)
+        if any(any(self.theory.scope.definition(i).first) for i in logs) and len(logs) > 1:
+            numbers = Samples(self.theory, [{}], self.names.effort)
+            weights = dict(zip(logs, integer_relation([numbers.values(variable(i))[0] for i in logs])))
+            is_relation = numbers.sign({(i,): fmpq(k) for i, k in weights.items() if k}) == 0
+            if weights[t] and is_relation and (rule := self._by_relation(weights)):
+                return rule
         self._numbers.append(t)
         return None
 

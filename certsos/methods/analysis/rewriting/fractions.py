@@ -123,7 +123,8 @@ class Fractions:
         content, factors = factored(p)
         facts: list[Fact] = []
         for factor, k in factors:
-            if not (sign := self.region.sign(factor)):
+            sign = self.region.sign(factor)
+            if not sign or all(0 in view.samples.signs(factor) for view in self.region.views(factor)):
                 raise Stuck(factor)
             content *= sign**k
             facts += [self.need(scale(factor, sign * ONE), ">")] * k
