@@ -105,4 +105,4 @@ class Handler(ABC):
 
     @abstractmethod
     def coq(self, t: int, data: CoqInput) -> str:
-        """As a `definition` of exports/coq/steps.v, whose variables are numbered from 1."""
+        """As a `definition` of exports/coq/steps.v, or a `meaning` of statement.v. Variables are numbered from 1."""

@@ -1,13 +1,4 @@
-(* The functions of version 3, each with a value everywhere, and what it means for a point to respect definitions.
-
-   The two numeric rules rest on this file. Each keeps its imports inside a module, and proves a test sound:
-
-   lines.v   is_line (f : kind) (exponent a b c : rational) (low high : option rational) (hint : line_hint) : bool
-             is_line_ok f exponent a b c low high hint : is_line f exponent a b c low high hint = true ->
-               forall p, between low high p -> in_domain f p (rvalue exponent) ->
-               rvalue a * call f p (rvalue exponent) + rvalue b * p + rvalue c > 0
-   boxes.v   is_box (l : list named) (facts : list fact) (b : box) : bool
-             is_box_ok x l facts b : respects x l -> Forall (holds x) facts -> is_box l facts b = true -> False *)
+(* The functions of version 3, each with a value everywhere, and what it means for a point to respect definitions. *)
 
 From Coq Require Import Lia.
 
