@@ -115,3 +115,11 @@ def compiled(tmp_path):
         return subprocess.run([*command, name], cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
 
     return run
+
+
+@pytest.fixture
+def coq_libraries(compiled):
+    """Coquelicot and CoqInterval, which only the rules `line` and `box` need."""
+    run = compiled(["coqc"], "libraries.v", "Require Coquelicot.Coquelicot Interval.Interval.Float_full.")
+    if run.returncode:
+        (pytest.fail if os.environ.get("CERTSOS_REQUIRE_TOOLS") else pytest.skip)(run.stderr)
