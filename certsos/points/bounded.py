@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from certsos.algebra.polynomial import Polynomial, degree, variables_of
+from certsos.algebra.polynomial import Polynomial, constant, degree, subtract, variable, variables_of
 from certsos.algebra.problem import Problem
-from certsos.algebra.rational import ONE, to_float
+from certsos.algebra.rational import to_float
 from certsos.arrays import Bools, Floats
 from certsos.points.evaluator import Evaluator
 from certsos.points.local import descend
@@ -26,7 +26,7 @@ LOWEST = -1e300
 def relaxed(flat: Problem) -> Problem:
     """With the bounds 0 and 1 in place of each binary variable's equation."""
     binary = [i for h in flat.equalities if (i := _binary(h)) in flat.integers]
-    bounds: list[Polynomial] = [g for i in binary if i is not None for g in ({(i,): ONE}, {(): ONE, (i,): -ONE})]
+    bounds = [g for i in binary if i is not None for g in (variable(i), subtract(constant(1), variable(i)))]
     equalities = tuple(h for h in flat.equalities if _binary(h) not in flat.integers)
     return replace(flat, inequalities=(*flat.inequalities, *bounds), equalities=equalities)
 

@@ -25,6 +25,7 @@ def with_powers(problem: Problem) -> Problem:
         if t < first or k <= LOW_DEGREE or not (n := problem.definitions[t - first].degree):
             return [numbers[t, 1]] * k
         if (t, k) not in numbers:
+            base: Polynomial
             if n % 2:  # an odd root may be negative, so it is its square that has a power
                 base, exponent = {(numbers[t, 1],) * 2: fmpq(1)}, fmpq(k // 2)
             else:

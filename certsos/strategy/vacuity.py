@@ -6,6 +6,7 @@ point meets the hypotheses.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, takewhile
 
 from flint import fmpq
@@ -20,8 +21,8 @@ from certsos.exports.claim import domain
 from certsos.points.guessing import seems_solvable
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.status import Status
-from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Job, Work, first, limited, run
+from certsos.runtime.budget import UNLIMITED, Budget
+from certsos.runtime.scheduler import Job, Work, first, limited, run, solved
 from certsos.runtime.supervisor import warn
 
 # Work units for a first look at the hypotheses, and for longer products and boxes.
@@ -104,6 +105,8 @@ def _seems_consistent(question: Problem) -> bool:
         return True
     if any(value_at(question, Witness.at(point)) for point in _easy_points(size)):
         return True
+    if not question.is_algebraic:  # its facts leave a function's value all but free
+        return _is_sampled(question)
     facts = [*(fact for i, d in enumerate(question.definitions, size) for fact in d.facts(i)), *question.formulas]
     is_linear = all(degree(atom.polynomial) <= 1 for atom in atoms(facts))
     has_integers = any(not question.integers.isdisjoint(m) for atom in atoms(facts) for m in atom.polynomial)
@@ -113,7 +116,28 @@ def _seems_consistent(question: Problem) -> bool:
 def _is_contradictory(question: Problem, budget: Budget) -> bool:
     if budget.spent or _seems_consistent(question):
         return False
-    return bool(run(first(Job(_refuting(question, budget))), budget))
+    if run(first(Job(_refuting(question, budget))), budget):
+        return True
+    return not question.is_algebraic and _is_refuted_by_analysis(question, budget)
+
+
+def _is_sampled(question: Problem) -> bool:
+    from certsos.points.sampling import sample
+
+    budget = UNLIMITED.allowing(PRESOLVE_WORK)
+    for work in sample(incumbent := Incumbent(question), budget):
+        budget.charge(work)
+    return incumbent.status is Status.SAT
+
+
+def _is_refuted_by_analysis(question: Problem, budget: Budget) -> bool:
+    from certsos.methods.tasks import ClaimTask
+    from certsos.strategy.table import jobs_for
+    from certsos.strategy.tables import TABLES
+
+    task = ClaimTask(Incumbent(question), budget)
+    run(limited(solved(task), MOST_WORK), budget, partial(jobs_for, TABLES))
+    return task.incumbent.status is Status.UNSAT
 
 
 def _refuting(question: Problem, budget: Budget) -> Work[bool | None]:

@@ -35,7 +35,7 @@ def solution(problem: Problem, budget: Budget, original: Problem | None = None) 
 
 
 def counterexample(incumbent: Incumbent, budget: Budget) -> Work[None]:
-    """With functions, sampling goes first: it needs no NumPy, and sees what floats cannot."""
+    """With functions or high roots, sampling goes first: it needs no NumPy, and sees what floats cannot."""
 
     def by_constraints() -> Work[None]:
         if witness := (yield from solution(incumbent.problem, budget)):
@@ -46,12 +46,14 @@ def counterexample(incumbent: Incumbent, budget: Budget) -> Work[None]:
         return
     from certsos.points.sampling import sample
 
-    jobs = [Job(fading(sample(incumbent, budget)))]
+    jobs = [Job(_fading(sample(incumbent, budget)))]
     jobs += [Job(by_constraints(), MINOR_SHARE, delay=FITTING_DELAY)] * bool(incumbent.problem.variables)
-    yield from first(*jobs, until=lambda: incumbent.is_solved)
+    both = first(*jobs, until=lambda: incumbent.is_solved)
+    is_about_roots = incumbent.problem.is_algebraic and incumbent.problem.goal is Goal.PROVE
+    yield from boosted(both, ROOT_SHARE) if is_about_roots else both
 
 
-def fading(steps: Steps[None]) -> Steps[None]:
+def _fading(steps: Steps[None]) -> Steps[None]:
     """Most points are found soon, so the running method's share falls as these steps add up."""
     total = 0.0
     for work in steps:
@@ -108,10 +110,10 @@ def _minima(incumbent: Incumbent, budget: Budget) -> Work[None]:
     problem = incumbent.problem
     is_constrained = bool(problem.integers or problem.equalities) or any(len(g) > 2 for g in problem.inequalities)
     jobs = [
-        Job(fading(multistart(incumbent, budget)), 1.0 if is_constrained else MINOR_SHARE),
+        Job(_fading(multistart(incumbent, budget)), 1.0 if is_constrained else MINOR_SHARE),
         Job(find_minima(problem, budget, incumbent.offer, lambda: incumbent.attained), MINOR_SHARE, FITTING_DELAY),
-        Job(offer_curve(incumbent, budget), MINOR_SHARE, limit=EARLY_WORK),
+        Job(offer_curve(incumbent, budget), MINOR_SHARE, limit=MAX_WORK),
     ]
     if not is_constrained or len(problem.variables) <= FEW_VARIABLES:
-        jobs.insert(0, Job(fading(sample(incumbent, budget)), MINOR_SHARE if is_constrained else 1.0))
+        jobs.insert(0, Job(_fading(sample(incumbent, budget)), MINOR_SHARE if is_constrained else 1.0))
     yield from first(*jobs, until=lambda: incumbent.is_solved)

@@ -49,6 +49,11 @@ class Range(NamedTuple):
         low, high = self
         return (low.value - high.value).mid() if low and high and low.value > high.value else arb(0)
 
+    def distance(self, x: arb) -> arb:
+        """By how much x is certain to be outside."""
+        gaps = (sign * (end.value - x) for end, sign in zip(self, (1, -1)) if end)
+        return sum((gap for gap in gaps if gap > 0), arb(0))
+
     def end_at(self, u: fmpq, reach: int = REACH) -> End | None:
         """The end that the variable is on, if any. An equation is both ends."""
         for end in self:

@@ -13,6 +13,7 @@ from certsos.algebra.rational import ONE, ZERO, from_float, power_of_two
 from certsos.certificate.witness import Witness, refutes
 from certsos.points.offering import polish
 from certsos.points.sampling.ranges import REACH
+from certsos.points.sampling.rounding import Rounding, rounded
 from certsos.points.sampling.space import WORST, Coordinates, Score, Space
 from certsos.proofs.incumbent import Incumbent
 from certsos.runtime.budget import Budget
@@ -33,8 +34,10 @@ LOW_SWEEPS = 6
 DESCENT_DELAY, DESCENT_EVERY = 0.15, 3
 # A coordinate is rounded to so many bits: where the claim is false, and where it may be tight.
 FALSE_BITS, TIE_BITS = (1, 4, 7, 10, 15, 20, 30, 40, 60, 80, 160, 320, 640, 1280), (2, 8, 24)
-# A coordinate below the first size is measured by its own, and one beyond the second is tried on its end.
-SMALL, NEAR_END = fmpq(1, 100), 12
+# A coordinate below this is measured by its own size.
+SMALL = fmpq(1, 100)
+# A coordinate beyond these is tried on its end: where the claim is false, and where it may be tight.
+TOWARDS_END, NEAR_END = 2, 12
 type Sample = tuple[Score, Coordinates]
 
 
@@ -156,12 +159,13 @@ class _Search:
         if is_false:
             units = [abs(x) if 0 < abs(x) < SMALL else ONE for x in moderate]
             widths = [tuple(unit * power_of_two(-bits) for unit in units) for bits in FALSE_BITS]
-            trials = [(moderate, widths[0], 2, False), *((moderate, width, REACH, False) for width in widths)]
+            trials = [Rounding(moderate, widths[0], TOWARDS_END), *(Rounding(moderate, width) for width in widths)]
         else:
             widths = [(power_of_two(-bits),) * len(u) for bits in TIE_BITS]
-            trials = [*((moderate, width, NEAR_END, False) for width in widths), (u, widths[-1], NEAR_END, True)]
+            trials = [Rounding(moderate, width, NEAR_END) for width in widths]
+            trials.append(Rounding(u, widths[-1], NEAR_END, by_constants=True))
         for trial in trials:
-            if (witness := space.witness(*trial)) and witness not in self._tried:
+            if (witness := rounded(space, trial)) and witness not in self._tried:
                 self._tried.add(witness)
                 space.work += CHECK_EVALUATIONS * space.cost
                 if refutes(self.incumbent.problem, witness):
