@@ -13,10 +13,12 @@ from certsos.certificate.steps import AnyProof, CaseProof, Either, Identity, Mea
 from certsos.certificate.witness import value_at
 from certsos.exports import abridging
 from certsos.exports.abridging import counted
-from certsos.exports.claim import claim_of, domain, ends_in_number
+from certsos.exports.claim import claim_of, domain, ends_in_number, stated
 from certsos.exports.notation import Notation, wrapped
+from certsos.exports.prose.analysis.summary import summary_of
 from certsos.exports.prose.lines import Line, Math, pieces
 from certsos.exports.prose.signs import Signs
+from certsos.exports.statement import declarations
 from certsos.exports.tex import Tex, name_latex, number_latex
 
 __all__ = ["aligned", "name_latex", "number_latex", "proof_latex", "statement_text"]
@@ -27,12 +29,14 @@ _OBJECTIVE, _CONSTRAINTS, _BOUND = 400, 400, 80
 _TERMS, _NUMBERS, _CHARACTERS = 100, 1000, 3000
 _STEP_NAMES = {Identity: "identity", Split: "split", Either: "split", Round: "rounding", Mean: "AM-GM inequality"}
 _LINE = 150
+# In version 3, so many steps count as one number, since most of them are routine and are not shown.
+_ROUTINE = 2
 
 
 def statement_text(proof: AnyProof) -> str:
     """What a valid proof proves. Whatever is left out of a long statement is counted."""
     if isinstance(proof, CaseProof):
-        return _steps_statement(proof) + _witness_text(proof)
+        return _steps_statement(stated(proof)) + _witness_text(proof)
     notation = Notation(proof.variables)
     constraints = chain(((g, ">=") for g in proof.inequalities), ((h, "==") for h in proof.equalities))
     texts = (f"{abridging.polynomial(p, notation, _CONSTRAINTS // 2)} {sign} 0" for p, sign in constraints)
@@ -45,7 +49,8 @@ def statement_text(proof: AnyProof) -> str:
 
 
 def _steps_statement(proof: CaseProof) -> str:
-    notation, claim = Notation(proof.names, proof.definitions), claim_of(proof)
+    stated = proof.names[: len(proof.variables) + len(proof.definitions)]  # without the auxiliary ones
+    notation, claim = Notation(stated, proof.definitions), claim_of(proof)
     if claim.conclusion is None:
         where = _conditions(proof, notation, is_shortened=False)
         return f"no {'point' if proof.integers else 'real point'} has {where}"
@@ -60,26 +65,30 @@ def _steps_statement(proof: CaseProof) -> str:
 def _conditions(proof: CaseProof, notation: Notation, is_shortened: bool) -> str:
     """The conditions of definedness are all there, unless the claim or the hypotheses are shortened too."""
     hypotheses = claim_of(proof).hypotheses
-    needed = Signs(proof, hypotheses).conditions
-    is_alone = len(hypotheses) + len(needed) + len(proof.integers) + len(notation.named) == 1
+    signs, declared = Signs(proof, hypotheses), list(map(" ".join, declarations(proof, notation)))
+    needed: list[Formula] = [*signs.conditions, *signs.alternatives]
+    is_alone = len(hypotheses) + len(needed) + len(proof.integers) + len(notation.named) + len(declared) == 1
 
     def listed(texts: Iterable[str], count: int, noun: str, is_complete: bool = False) -> list[str]:
         return list(texts) if is_complete else abridging.listed(texts, count, noun, notation, _CONSTRAINTS)
 
     def text(formula: Formula) -> str:
-        shown = abridging.formula(formula, notation, _CONSTRAINTS // 2)
+        return enclosed(formula, abridging.formula(formula, notation, _CONSTRAINTS // 2))
+
+    def enclosed(formula: Formula, shown: str) -> str:
         return notation.group(shown) if isinstance(formula, Or) and not is_alone else shown
 
     parts = listed(map(text, hypotheses), len(hypotheses), "constraint")
     is_complete = not is_shortened and not any(notation.ellipsis in part for part in parts)
-    parts += listed((" ".join(notation.formula(atom)) for atom in needed), len(needed), "domain condition", is_complete)
+    conditions = (enclosed(condition, " ".join(notation.formula(condition))) for condition in needed)
+    parts += listed(conditions, len(needed), "domain condition", is_complete)
     parts += listed(map(notation.meaning, notation.named), len(notation.named), "definition", is_complete)
     if integers := [notation.declared[i] for i in sorted(proof.integers)]:
         parts.append("integer " + ", ".join(listed(integers, len(integers), "variable", is_complete)))
     followed = [*hypotheses, *needed][: len(parts) - 1]
     inequalities = (fact for fact in followed if isinstance(fact, Atom) and fact.relation[0] == ">")
     takes_commas = all(ends_in_number(fact, notation) for fact in inequalities)
-    return (", " if takes_commas else "; ").join(parts)
+    return (", " if takes_commas and not declared else "; ").join(parts + declared)
 
 
 def _witness_text(proof: CaseProof) -> str:
@@ -103,11 +112,11 @@ def proof_latex(proof: AnyProof) -> str:
 
     statement = statement_of(proof)
     parts = [statement.objective, *(atom.polynomial for atom in atoms(statement.hypotheses))]
-    stated = sum(map(len, parts)) + sum(len(d.first) + len(d.second) for d in statement.definitions)
+    terms = sum(map(len, parts)) + sum(len(d.first) + len(d.second) for d in statement.definitions)
     numbers, summary = _summary(proof)
 
     def forms() -> Iterator[list[Line]]:
-        if stated <= _TERMS:
+        if terms <= _TERMS:
             if numbers <= _NUMBERS:
                 first, second = outline(proof, Tex)
                 second[0].items.insert(0, "Proof. ")
@@ -120,6 +129,8 @@ def proof_latex(proof: AnyProof) -> str:
 
 def _summary(proof: AnyProof) -> tuple[int, Line]:
     """How many numbers the proof holds, and what it consists of."""
+    if isinstance(proof, CaseProof) and proof.version > 2:  # its text leaves out the numbers of a long identity
+        return len(proof.steps) // _ROUTINE, Line(0, ["Proved exactly ", *summary_of(proof, Tex), "."])
     if isinstance(proof, CaseProof):
         identities = [step for step in proof.steps if isinstance(step, Identity)]
         blocks = tuple(block for step in identities for block in step.blocks)

@@ -10,6 +10,7 @@ import pytest
 import certsos
 from certsos.algebra.rational import to_float
 from certsos.certificate.witness import value_at
+from certsos.cli.main import main
 from certsos.methods.solutions.searching import counterexample, points_and_curves
 from certsos.points.boxes import witness_near
 from certsos.points.branches import extended, value_of
@@ -189,3 +190,14 @@ def test_contradictory_hypotheses_with_functions_are_reported():
 
 def test_one_identity_says_that_it_needs_cases():
     assert certsos.prove("pi > 3.1", given=["constant pi"], cases=False).reason.startswith(Reason.NEEDS_CASES)
+
+
+def test_verify_prints_the_statement_and_checks_the_box(tmp_path, capsys):
+    """The proof has auxiliary definitions, which are no part of the statement."""
+    path = str(tmp_path / "proof.json")
+    assert main(["prove", "exp(x) >= 1 + x", "-o", path]) == main(["verify", path]) == 0
+    assert "valid: exp(x) >= x + 1 everywhere" in capsys.readouterr().out
+    assert (
+        main(["minimize", "x", "--subject-to", "exp(x) == 2; 0 <= x <= 1", "-o", path]) == main(["verify", path]) == 0
+    )
+    assert "box, which is feasible" in capsys.readouterr().out
