@@ -26,7 +26,7 @@ STEPS, STALL_STEPS = 300, 12
 # An undefined constraint counts as broken by this, with no slope. Steps then lead into the domains, and not out.
 UNDEFINED = 1e3
 # The operations of a step, for each unit of work in one evaluation of the definitions.
-OPERATIONS = 5e6
+OPERATIONS = 2e7
 
 
 class View(NamedTuple):
