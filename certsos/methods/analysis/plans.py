@@ -9,7 +9,7 @@ from certsos.algebra.definition import Kind
 from certsos.algebra.polynomial import Polynomial, constant, subtract, variable, variables_of
 from certsos.methods.analysis.prover import Goal, Plan
 from certsos.methods.analysis.rewriting.fractions import Stuck
-from certsos.methods.analysis.tactics import bounds, factors, leaves, monotone
+from certsos.methods.analysis.tactics import bounds, factors, increasing, leaves, monotone
 from certsos.methods.analysis.tactics.line import Line
 from certsos.proofs.facts import Fact
 from certsos.runtime.scheduler import Work
@@ -35,6 +35,8 @@ def plans(goal: Goal) -> Iterator[Plan]:
     try:
         ratio = goal.trial(goal.p)
     except Stuck as stuck:
+        if stuck.on and goal.region.sign(stuck.on) == 0:
+            yield partial(factors.by_factors, laws=True)
         yield from () if is_solved else bounds.by_operands(goal)
         yield from _at_zeros(goal, stuck.on or {})
         yield from _at_closed_ends(replace(goal, p=stuck.on)) if stuck.on and not is_solved else ()
@@ -92,13 +94,16 @@ def _for_function(goal: Goal) -> Iterator[Plan]:
     line = Line(goal) if len(goal.region.variables) == 1 and goal.samples.points else None
     if line and not line.special_ends and not line.zeros:
         yield leaves.on_box
+    if bounds.is_within_range(goal):
+        yield leaves.on_box
+    yield from increasing.by_operands(goal)
     yield from bounds.by_quadrant(goal)
     if len(goal.p) == 1 and goal.names.kind(max(goal.p)[0]) in (Kind.SIN, Kind.COS):
         yield from _at_closed_ends(goal)
     yield from factors.by_laws(goal)
     if len(goal.p) > 2 and _has_independent_functions(goal):
         yield leaves.as_algebraic
-    yield from bounds.by_logarithms(goal)
+    yield from increasing.by_logarithms(goal)
     groups = monotone.forms(goal)
     for k, group in enumerate(groups or [[]]):
         yield from monotone.from_landmarks(goal, group, line.zeros if line else [])

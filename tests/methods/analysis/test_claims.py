@@ -30,6 +30,8 @@ TRUE = {
     "on a simplex": "-p*log(p) - q*log(q) - r*log(r) <= log(3) given p, q, r > 0; p + q + r == 1",
     "with a variable exponent": "(1 + x)^r <= 1 + r*x given x > -1; 0 <= r <= 1",
     "at a base of 0": "x^y <= 1 given 0 <= x <= 1; y >= 0",
+    "within a function": "log(sin(x*y)) <= 0",
+    "with a bounded function": "x + atan(exp(x) - x^2) > 0 given x >= 2",
     "with kinks": "abs(sin(x)) <= abs(x)",
     "with a kink at an irrational point": "abs(exp(x) - 2) >= abs(x - log(2)) given x >= 0",
     "with an odd root": "log(x) <= 3*(x^(1/3) - 1) given x > 0",

@@ -1,8 +1,7 @@
-"""Reductions by order: to the ends of a range, to logarithms or squares, or to the operands of a maximum."""
+"""Reductions by order: to the ends of a range, to squares, or to the operands of a maximum."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from flint import fmpq
@@ -13,20 +12,20 @@ from certsos.algebra.polynomial import Polynomial, Substitution, add, constant, 
 from certsos.algebra.rational import ONE
 from certsos.exact.dense import fast_product
 from certsos.methods.analysis.knowledge import clash, denial, from_cases
-from certsos.methods.analysis.mean_value import change
 from certsos.methods.analysis.prover import Goal, Plan, Unproved
 from certsos.methods.analysis.region import Region
-from certsos.methods.analysis.rewriting.fractions import Stuck
 from certsos.methods.analysis.samples import FAR
 from certsos.proofs.facts import Fact, lemma
 from certsos.proofs.sums import Contradiction, Sum, conclude, multiple, product
 from certsos.reasoning.rewriting.substitution import by_powers
 from certsos.runtime.scheduler import Work
 
-# The ends of each function's range. None is infinite.
+ABOVE_HALF_PI = fmpq(11, 7)
+# Bounds on each function's values. None is infinite.
 RANGES: dict[Kind | None, tuple[fmpq, fmpq | None]] = {
     Kind.SIN: (-ONE, ONE),
     Kind.COS: (-ONE, ONE),
+    Kind.ATAN: (-ABOVE_HALF_PI, ABOVE_HALF_PI),
     Kind.EXP: (fmpq(0), None),
 }
 
@@ -36,6 +35,13 @@ def conditions(goal: Goal) -> Iterator[tuple[int, list[Polynomial]]]:
     for t in reversed(variables_of(goal.p)):
         if (ends := RANGES.get(goal.names.kind(t))) and goal.names.under(t) and max(parts := by_powers(goal.p, t)) == 1:
             yield t, [parts[1] if end is None else Substitution({t: constant(end)})(goal.p) for end in ends]
+
+
+def is_within_range(goal: Goal) -> bool:
+    """Whether it only compares an arctangent with a number beyond its bounds."""
+    if [len(m) for m in sorted(goal.p)] != [0, 1] or goal.names.kind(max(goal.p)[0]) is not Kind.ATAN:
+        return False
+    return bool(goal.p[()] >= abs(goal.p[max(goal.p)]) * ABOVE_HALF_PI)
 
 
 def by_range(goal: Goal) -> Iterator[Plan]:
@@ -61,41 +67,6 @@ def _by_range(goal: Goal, t: int, parts: list[Polynomial]) -> Work[Fact | None]:
     zero = product(first, second) + product(negation, first) + product(negation, second)
     zero += product(above, second, second, weight=weight) + product(below, first, first, weight=weight)
     return lemma(negation, Contradiction(zero))
-
-
-def by_logarithms(goal: Goal) -> Iterator[Plan]:
-    """A - B has the sign of log A - log B, which has fewer functions if A or B is an exponential."""
-    greater, less = ({m: sign * c for m, c in goal.p.items() if sign * c > 0} for sign in (1, -1))
-    lone = [i for side in (greater, less) if len(side) == 1 for i in variables_of(side)]
-    has_exponential = any(goal.names.kind(i) is Kind.EXP and goal.names.under(i) for i in lone)
-    if goal.relation == "==" or not (has_exponential and greater and less):
-        return
-    named = goal.prover.theory.named
-    try:
-        top = goal.trial(subtract(named(Kind.LOG, greater), named(Kind.LOG, less)), by_laws=True).top
-    except Stuck:
-        return
-    if not any(goal.names.kind(i) is Kind.EXP and goal.names.under(i) for i in variables_of(top)):
-        yield partial(_by_logarithms, greater=greater, less=less)
-
-
-def _by_logarithms(goal: Goal, greater: Polynomial, less: Polynomial) -> Work[Fact | None]:
-    """If A were less than B, then so would its logarithm be."""
-    named, x = goal.prover.theory.named, goal.variables[0]
-    margin = subtract(named(Kind.LOG, greater), named(Kind.LOG, less))
-    for side in (greater, less):
-        yield from goal.prove(side, ">")
-    ratio = yield from goal.rewritten(margin, by_laws=True)
-    top = yield from goal.prove(ratio.top, goal.relation)
-    logarithms = conclude(margin, product(top) + ratio.times(constant(1)), ratio.below)
-    negation, knowledge = denial(goal.p, goal.relation), goal.prover.knowledge
-    contrary = Region(
-        goal.names, goal.region.facts, goal.region.assumed | {knowledge.learn(negation)}, goal.region.solved
-    )
-    positive = Region(goal.names, [knowledge.assumption(variable(x), ">")])
-    within = replace(goal, region=contrary)
-    rise = yield from change(within, named(Kind.LOG, variable(x)), x, (greater, less), negation.relation, positive)
-    return lemma(negation, clash(logarithms, rise))
 
 
 def by_quadrant(goal: Goal) -> Iterator[Plan]:
