@@ -28,6 +28,8 @@ class Interval:
 
     @classmethod
     def around(cls, *balls: arb) -> Interval:
+        if len(balls) == 1:
+            return cls(below(balls[0]), above(balls[0]))
         return cls(min(map(below, balls)), max(map(above, balls)))
 
     @classmethod
@@ -39,7 +41,7 @@ class Interval:
         """The sum of the products. No factor is a ball that holds numbers of both signs."""
         low = high = NOUGHT
         for c, x in terms:
-            least, most = (x.low, x.high) if c > 0 else (x.high, x.low)
+            least, most = (x.low, x.high) if c > NOUGHT else (x.high, x.low)
             low, high = low + c * least, high + c * most
         return cls(below(low), above(high))
 
@@ -50,11 +52,18 @@ class Interval:
     def ball(self) -> arb:
         return self.low.union(self.high) if self.is_finite else arb.nan()
 
+    def scaled(self, factor: arb) -> Interval:
+        if factor > NOUGHT or factor < NOUGHT:
+            return Interval.combination([(factor, self)])
+        return self * Interval.around(factor)
+
     def __and__(self, other: Interval) -> Interval:
         return Interval(max(self.low, other.low), min(self.high, other.high))
 
     def __mul__(self, other: Interval) -> Interval:
         """An infinite end is not attained, so its product with 0 is 0."""
+        if self.low > NOUGHT and other.low > NOUGHT:
+            return Interval(below(self.low * other.low), above(self.high * other.high))
         ends = [(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
         return Interval.around(*[NOUGHT if a.is_zero() or b.is_zero() else a * b for a, b in ends])
 
@@ -65,15 +74,15 @@ class Interval:
 
     def monotone(self, f: Callable[[arb], arb]) -> Interval:
         """The image under a function that is monotone here. At an infinite end f gives its limit, or no number."""
-        return Interval.around(f(self.low), f(self.high))
+        return Interval.around(f(self.low)) if self.low is self.high else Interval.around(f(self.low), f(self.high))
 
     def sine(self, quarters: int = 0) -> Interval:
-        """The image under sin(x + quarters*pi/2). It has an extremum where x/pi + (quarters - 1)/2 is an integer."""
+        """The image under sin(x + quarters*pi/2). It is s = 1 or -1 where x/(2*pi) + (quarters - s)/4 is whole."""
         if not self.is_finite:
             return Interval.between(-1, 1)
-        turns = self.monotone(lambda x: (x / arb.pi() + fmpq(quarters, 2)) / 2)
-        extrema = [arb(s) for s in (-1, 1) if not (turns.high - s / 4).upper().floor() < turns.low - s / 4]
+        first, last = (x / (2 * arb.pi()) + quarters / 4 for x in (self.low, self.high))
+        extrema = [arb(s) for s in (-1, 1) if not (last - s / 4).upper().floor() < first - s / 4]
         if len(extrema) == 2:
             return Interval(*extrema)
         ends = [(x.cos() if quarters % 2 else x.sin()) * (-1 if quarters % 4 > 1 else 1) for x in (self.low, self.high)]
-        return Interval.around(*ends, *extrema) & Interval.between(-1, 1)
+        return Interval.around(*ends, *extrema) & Interval(arb(-1), arb(1))

@@ -14,8 +14,8 @@ from certsos.algebra.intervals import NOUGHT, Interval, above, below
 
 # A monomial is an integer with this many bits for each exponent, so that a product is a sum. An order is below 256.
 EXPONENT_BITS = 8
-# The steps of work in one operation on intervals, and in one value of a function.
-INTERVAL_STEPS, FUNCTION_STEPS = 4, 20
+# The steps of work in a product of two coefficients, in one operation on intervals, and in one value of a function.
+PAIR_STEPS, INTERVAL_STEPS, FUNCTION_STEPS = 0.3, 4, 12
 
 Parts = list[dict[int, arb]]  # the terms of each degree. The constant term is always there
 Series = Callable[[Interval, int], Interval]  # encloses the k-th derivative over k! on an interval, for k >= 0
@@ -51,17 +51,17 @@ class Space:
 
     def combination(self, terms: Sequence[tuple[arb, Model]]) -> Model:
         """The sum of the products with nonzero numbers, and its range narrowed to the bound of its polynomial."""
-        self.spend(sum(INTERVAL_STEPS + model.size for _, model in terms))
+        self.spend(sum(INTERVAL_STEPS + 2 * PAIR_STEPS * model.size for _, model in terms))
         parts: Parts = [{0: NOUGHT}, *({} for _ in range(max((len(m.parts) for _, m in terms), default=1) - 1))]
         for factor, model in terms:
             for total, part in zip(parts, model.parts):
                 for m, c in part.items():
-                    total[m] = total.get(m, NOUGHT) + factor * c
+                    total[m] = total[m] + factor * c if m in total else factor * c
         return self.model(parts, Interval.combination((c, model.range) for c, model in terms) & self.bound(parts))
 
     def bound(self, parts: Parts) -> Interval:
         """Exact for each a*h^2 + b*h. Another monomial lies in [0, 1] if it is a square, and in [-1, 1] if not."""
-        if not all(c.is_finite() for part in parts for c in part.values()):
+        if not all(all(map(arb.is_finite, part.values())) for part in parts):
             return Interval.between(None, None)
         odd = ((1 << EXPONENT_BITS * self.dimension) - 1) // ((1 << EXPONENT_BITS) - 1)
         rest = {m: c for part in parts[2:] for m, c in part.items()}
@@ -78,14 +78,18 @@ class Space:
 
     def product(self, p: Parts, q: Parts) -> Parts:
         """Two parts whose degrees add up to more than the order go into the remainder, by their sums of magnitudes."""
-        sizes = [len(part) for part in q]
-        self.spend(sum(sizes) + sum(len(part) * (1 + sum(sizes[: self.order - i + 1]) / 3) for i, part in enumerate(p)))
-        parts: Parts = [{} for _ in range(min(self.order + 1, len(p) + len(q) - 1))]
-        for i, left in enumerate(p):
+        first = p[0][0]
+        self.spend(INTERVAL_STEPS + PAIR_STEPS * sum(map(len, p + q)))
+        parts = [{n: first * b for n, b in right.items()} for right in q]
+        parts += [{} for _ in range(len(q), min(self.order + 1, len(p) + len(q) - 1))]
+        for i in range(1, len(p)):
+            left = p[i].items()
+            self.spend(PAIR_STEPS * len(left) * sum(map(len, q[: len(parts) - i])))
             for total, right in zip(parts[i:], q):
-                for m, a in left.items():
-                    for n, b in right.items():
-                        total[m + n] = total.get(m + n, NOUGHT) + a * b
+                for n, b in right.items():
+                    for m, a in left:
+                        k = m + n
+                        total[k] = total[k] + a * b if k in total else a * b
         excess = tail = NOUGHT
         for i in range(self.order + 2 - len(q), len(p)):
             tail += _norm(q[self.order + 1 - i])

@@ -9,20 +9,20 @@ from certsos.algebra.taylor import Model
 
 
 def exp(x: Interval, k: int) -> Interval:
-    return _scaled(x.monotone(arb.exp) & Interval(NOUGHT, INFINITY), 1 / arb.fac_ui(k))
+    return (x.monotone(arb.exp) & Interval(NOUGHT, INFINITY)).scaled(1 / arb.fac_ui(k))
 
 
 def log(x: Interval, k: int) -> Interval:
     """For x > 0."""
-    return _scaled(power(fmpq(-k), x, 0), arb(1 if k % 2 else -1) / k) if k else x.monotone(arb.log)
+    return power(fmpq(-k), x, 0).scaled(arb(1 if k % 2 else -1) / k) if k else x.monotone(arb.log)
 
 
 def sin(x: Interval, k: int) -> Interval:
-    return _scaled(x.sine(k), 1 / arb.fac_ui(k))
+    return x.sine(k).scaled(1 / arb.fac_ui(k))
 
 
 def cos(x: Interval, k: int) -> Interval:
-    return _scaled(x.sine(k + 1), 1 / arb.fac_ui(k))
+    return x.sine(k + 1).scaled(1 / arb.fac_ui(k))
 
 
 def atan(x: Interval, k: int) -> Interval:
@@ -31,14 +31,14 @@ def atan(x: Interval, k: int) -> Interval:
     if not k:
         return angle
     size = power(fmpq(-k, 2), (x**2).monotone(lambda square: 1 + square), 0)
-    return _scaled(_scaled(angle, arb(k)).sine(k) * size, 1 / arb(k))
+    return (angle.scaled(arb(k)).sine(k) * size).scaled(1 / arb(k))
 
 
 def power(a: fmpq, x: Interval, k: int) -> Interval:
     """Of x^a, for x > 0."""
     b = arb(a - k)
     values = x.monotone(lambda end: end**b if end.is_finite() else INFINITY if b > 0 else NOUGHT if b < 0 else arb(1))
-    return _scaled(values, arb(a).bin(k)) if k else values
+    return values.scaled(arb(a).bin(k)) if k else values
 
 
 def raised(p: Model, a: fmpq) -> Model:
@@ -56,7 +56,3 @@ def logarithm(p: Model) -> Model:
 def _positive(p: Model) -> Model:
     """The range is positive, and the centre must be too."""
     return p if p.hull.low > 0 else p.space.constant(p.range)
-
-
-def _scaled(x: Interval, factor: arb) -> Interval:
-    return x * Interval.around(factor)

@@ -30,6 +30,8 @@ SLACK = fmpq(1, 128)
 SAFETY, MOST_BITS = 4096, 1000
 # The order stops rising where a product of two models takes more multiplications than this.
 MAX_PRODUCTS = 2000
+# A higher order is tried only where the remainder is at least this share of the overestimate.
+REMAINDER_SHARE = 0.4
 # Beside the sum that comes nearest to a refutation, all other facts together have this much say in the branching.
 OTHERS_SHARE = 0.3
 
@@ -143,30 +145,40 @@ class Bounder:
             node.lower = max(node.lower, value)
 
     def _raise_precision(self, node: Node, total: Polynomial) -> arb:
-        """Returns the sum's value at the node's point. No precision helps a value of 0, so that changes nothing."""
+        """Until the sum and each fact have a clear margin at the node's point. Returns the sum's value there.
+
+        No precision helps a margin of 0, so such a one is ignored.
+        """
+        values = Values(self.system, node.point)
+        value = values(total)
+        tests = [(total, self.target or ZERO, self.room), *((f.polynomial, ZERO, ZERO) for f in node.facts)]
         bits, most = node.bits, MOST_BITS if node.point else MAX_BITS
-        while True:
+        while tests and bits <= most:
             with ctx.workprec(bits):
-                value = Values(self.system, node.point)(total)
-                margin = abs(value + (self.target or 0)) + self.room if self.goal is None or self.room else abs(value)
-                if margin >= SAFETY * value.rad():
-                    node.bits = bits
-                    return value
-            if (bits := 2 * bits) > most:
-                return value
+                unclear = [(p, at, room) for p, at, room in tests if not _is_clear(values(p) + at, room)]
+            if len(unclear) < len(tests):
+                node.bits = bits
+            tests, bits = unclear, 2 * bits
+            with ctx.workprec(bits):
+                values = Values(self.system, node.point)
+        return value
 
     def _with_higher_order(self, node: Node, attempt: Attempt, value: arb) -> Attempt | None:
-        """A higher order is kept if it halves the overestimate. If it does not, the next trial waits longer."""
-        dimension, order = attempt.evaluation.space.dimension, node.order + (node.order + 1) // 2
+        """It is tried where the remainder matters, and kept if it pays. After a failure the next trial waits longer."""
+        dimension, order = attempt.evaluation.space.dimension, node.order + max(1, node.order // 2)
+        excess = attempt.model.range.high - value
         is_done = self.target is not None and node.lower >= self.target
-        if is_done or node.depth < node.next_trial or math.comb(2 * dimension + order, order) > MAX_PRODUCTS:
+        is_allowed = dimension and node.depth >= node.next_trial and _products(dimension, order) <= MAX_PRODUCTS
+        if is_done or not is_allowed or attempt.model.parts[0][0].rad() < REMAINDER_SHARE * excess:
             return attempt
-        if not dimension or not (higher := self._attempt(node, order)):
-            return None if dimension else attempt
-        if higher.total == attempt.total and 2 * (higher.model.range.high - value) < attempt.model.range.high - value:
-            node.order, node.next_trial = order, node.depth + dimension
+        if not (higher := self._attempt(node, order)):
+            return None
+        # The number of boxes grows about as the overestimate to the power dimension/2, which must offset the cost.
+        gain = min(2.0, (_products(dimension, order) / _products(dimension, node.order)) ** (2 / dimension))
+        if gain * (higher.model.range.high - value) < excess:
+            node.order, node.next_trial = order, node.depth + 1
             return higher
-        node.next_trial = node.depth + max(2 * dimension, node.depth // 2)
+        node.next_trial = node.depth + 2 + node.depth // 4
         return attempt
 
     def _choose(self, node: Node, attempt: Attempt, variables: Iterable[int]) -> None:
@@ -199,6 +211,15 @@ class Bounder:
             for i, loss in losses(self.system, evaluation, p, evaluation.model(p), widths).items():
                 scores[i] += OTHERS_SHARE / len(others) * loss
         return max(free, key=lambda i: (scores[i], widths[i]))
+
+
+def _products(dimension: int, order: int) -> int:
+    """The multiplications in a product of two dense models."""
+    return math.comb(2 * dimension + order, order)
+
+
+def _is_clear(margin: arb, room: fmpq) -> bool:
+    return bool(abs(margin) + room >= SAFETY * margin.rad())
 
 
 def _overshoot(values: Interval) -> float:

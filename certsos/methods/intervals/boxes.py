@@ -53,6 +53,12 @@ class Box:
         low, high = self.ends(i)
         return low is not None and low == high
 
+    def is_continuous(self, variables: Collection[int]) -> bool:
+        """Whether there are some, and each ranges over a bounded interval of real numbers."""
+        return bool(variables) and all(
+            self.is_bounded(i) and not self.is_fixed(i) and i not in self.integers for i in variables
+        )
+
     def facts(self, variables: Iterable[int]) -> list[Fact]:
         return [*dict.fromkeys(side.fact for i in variables for side in self.sides.get(i, ()) if side)]
 

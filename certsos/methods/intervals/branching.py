@@ -1,7 +1,7 @@
 """What the Taylor model of a polynomial suggests: a variable to split, and a point at which the polynomial is large."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from flint import fmpq
@@ -13,8 +13,8 @@ from certsos.certificate.box import Evaluation
 from certsos.methods.intervals.boxes import Box
 from certsos.methods.intervals.system import System
 
-# A linear term is bounded without loss. It counts a little, since a split across it gives one half a wider margin.
-LINEAR_SHARE = 0.1
+# A term in h or h^2 is bounded without loss. It counts in part, since a split across it gives one half a wider margin.
+LINEAR_SHARE, SQUARE_SHARE = 0.5, 0.1
 # What an infinite remainder counts as.
 HUGE = 1e200
 # A suggested point lies on a grid with so many steps from the centre to each side, so that its numbers are short.
@@ -26,6 +26,13 @@ def _factors(monomial: int) -> list[int]:
     """The coordinates of a monomial of a model, with repetition."""
     places = range(monomial.bit_length() // EXPONENT_BITS + 1)
     return [k for k in places for _ in range((monomial >> EXPONENT_BITS * k) % (1 << EXPONENT_BITS))]
+
+
+def weight_of(factors: Sequence[int]) -> float:
+    """How much of a term's size counts for each of its factors."""
+    if len(factors) == 1:
+        return LINEAR_SHARE
+    return (SQUARE_SHARE if len(factors) == 2 and factors[0] == factors[1] else 1.0) / len(factors)
 
 
 def _size(x: float) -> float:
@@ -40,10 +47,10 @@ def losses(
     A term's remainder does not tell where it comes from, so it is put down to the term's wider variables.
     """
     found, names = dict.fromkeys(widths, 0.0), list(evaluation.coordinates)
-    for k, part in enumerate(model.parts[1:], 1):
+    for part in model.parts[1:]:
         for m, c in part.items():
-            share = _size(float(c.mid())) * (LINEAR_SHARE if k == 1 else 1 / k)
-            for place in _factors(m):
+            share = _size(float(c.mid())) * weight_of(places := _factors(m))
+            for place in places:
                 if names[place] in found:
                     found[names[place]] += share
     for monomial, coefficient in p.items():

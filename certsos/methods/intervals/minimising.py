@@ -62,7 +62,7 @@ class Minimisation:
 
     def work(self) -> Steps[str | None]:
         for objective, facts in self.parts:
-            self.trees.append(Tree(self.system, facts, objective))
+            self.trees.append(Tree(self.system, facts, objective, True))
             yield self.system.meter.take()
         seconds, work, due = 0.0, 0.0, FIRST_WORK
         while True:

@@ -25,11 +25,12 @@ def refute(
     facts: Iterable[Fact | Disjunction],
     budget: Budget,
     report: Callable[[Mapping[int, fmpq]], object] = bool,
+    may_estimate: bool = False,
 ) -> Steps[Refutation | None]:
     """If it fails, `report` is told of a point at which the facts hold, or nearly."""
     yield 0.0
     system = System(statement, budget)
-    tree = Tree(system, system.informative(facts))
+    tree = Tree(system, system.informative(facts), None, may_estimate)
     while node := tree.next:
         if tree.bounder.best or tree.is_stuck or tree.size > MAX_NODES:
             point = tree.bounder.best[1] if tree.bounder.best else node.point
@@ -46,7 +47,9 @@ def prove(incumbent: Incumbent, budget: Budget) -> Steps[None]:
     denied: list[Fact | Disjunction] = [negation] if negation else []
     if negation and negation.relation == "!=":  # an equation has no margin
         return
-    proof = yield from refute(statement, [*statement.facts, *denied], budget, lambda x: offer(incumbent, x, budget))
-    if proof:
+    facts = [*statement.facts, *denied]
+    for may_estimate in (True, False):  # the second search is for the rare leaf whose estimate was too good
+        proof = yield from refute(statement, facts, budget, lambda x: offer(incumbent, x, budget), may_estimate)
         with without_collection():
-            incumbent.add(statement.certificate(proof, negation, ZERO))
+            if not proof or incumbent.add(statement.certificate(proof, negation, ZERO)):
+                return

@@ -22,11 +22,15 @@ class Counter(Meter):
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(1 << 40)
-        self.budget, self._start = budget, self.left
+        self.budget, self._start, self._taken = budget, self.left, 0.0
+
+    @property
+    def total(self) -> float:
+        return STEP_WORK * (self._start - self.left)
 
     def take(self) -> float:
         """The work since the last call."""
-        work, self.left = STEP_WORK * (self._start - self.left), self._start
+        work, self._taken = self.total - self._taken, self.total
         return work
 
     def hold(self, terms: int) -> None:
