@@ -1,7 +1,7 @@
 """What a proof in steps states, as hypotheses and a conclusion."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from certsos.algebra.definition import Definition
 from certsos.algebra.formula import SIGNS, Atom, Formula, Or, atoms, conjuncts, negated
@@ -17,6 +17,11 @@ class Claim:
     hypotheses: list[Atom | Or]
     conclusion: Formula | None  # None if no point meets the hypotheses
     is_bound: bool = False  # whether the conclusion is best read as objective `relation` bound, with no term moved
+
+
+def stated(proof: CaseProof) -> CaseProof:
+    """Without the auxiliary names, which its statement does not mention."""
+    return replace(proof, auxiliary=()) if proof.auxiliary else proof
 
 
 def claim_of(proof: CaseProof) -> Claim:

@@ -195,6 +195,14 @@ class Notation:
         is_power |= bool(re.fullmatch(r"\([^()]*\)\^\d+", self.compact(q)))
         return f"{above}{self.over}{self.compact(q) if is_power else self._base(q)}"
 
+    def fraction(self, above: str, below: str, is_one_factor: bool) -> str:
+        """Of two texts. Neither is a sum, unless it is in parentheses."""
+        return f"{above}{self.over}{below if is_one_factor else self.group(below)}"
+
+    def function(self, letter: str, index: int | None = None) -> str:
+        """The name of a function that a proof defines."""
+        return letter if index is None else f"{letter}_{index}"
+
     def is_plain(self, i: int) -> bool:
         """Whether a variable's text needs no parentheses under an exponent."""
         if (function := self.spelt.get(i)) is None:

@@ -12,6 +12,7 @@ from certsos.algebra.polynomial import Monomial, Polynomial, add, polynomial_tex
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.limits import MAX_DEGREE
+from certsos.certificate.steps import CaseProof
 from certsos.exports import abridging
 from certsos.exports.notation import Notation
 from certsos.functions import handler
@@ -170,7 +171,7 @@ def _shortened(problem: Problem, notation: Notation) -> str:
     return f"{text}; {notation.omission('terms that cancel')}"
 
 
-def _declarations(problem: Problem, notation: Notation) -> Iterator[tuple[str, str]]:
+def declarations(problem: Problem | CaseProof, notation: Notation) -> Iterator[tuple[str, str]]:
     """For a constant that would be read as a variable, and for a variable that would be read as a constant."""
     shown = dict(zip(notation.names[len(problem.variables) :], problem.definitions))
     functions = [d for text, d in shown.items() if not handler(d).is_algebraic and text not in ("pi", "e", r"\pi")]
@@ -184,7 +185,7 @@ def _declarations(problem: Problem, notation: Notation) -> Iterator[tuple[str, s
 
 def _sentence(problem: Problem, notation: Notation, head: str, constraints: list[str], integers: Sequence[str]) -> str:
     given = constraints + [f"{notation.word('integer')} {', '.join(integers)}"] * bool(integers)
-    given += [f"{notation.word(keyword)} {name}" for keyword, name in _declarations(problem, notation)]
+    given += [f"{notation.word(keyword)} {name}" for keyword, name in declarations(problem, notation)]
     if problem.goal is Goal.CHECK:
         is_name = any(name.lower() == "check" for name in problem.variables)
         return f"{notation.word('check' + ':' * is_name)} {'; '.join([head, *given])}"

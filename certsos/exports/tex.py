@@ -33,6 +33,8 @@ _OPERATORS = {
     "floor": r"\operatorname{floor}",
 }
 _CALL = re.compile(r"\\(?:exp|log|(?:arc)?(?:sin|cos|tan|cot)h?|operatorname\{\w+\})(?=\()")
+# A fraction cannot break, so one with a part of more characters than this is written with a slash.
+_FRACTION = 90
 _INDEXED = re.compile(r"([^0-9_]+)_?([0-9]+(?:_[0-9]+)*)")
 
 
@@ -120,6 +122,14 @@ class Tex(Notation):
         if below.startswith(differential):  # it would look like a derivative
             below = below.replace(differential, differential + r"\cdot ", 1)
         return rf"\frac{{{above}}}{{{below}}}"
+
+    def fraction(self, above: str, below: str, is_one_factor: bool) -> str:
+        if max(len(above), len(below)) > _FRACTION:
+            return super().fraction(above, below, is_one_factor)
+        return rf"\frac{{{self.ungrouped(above)}}}{{{self.ungrouped(below)}}}"
+
+    def function(self, letter: str, index: int | None = None) -> str:
+        return letter if index is None else f"{letter}_{{{index}}}"
 
     def is_plain_root(self, degree: int) -> bool:
         return True

@@ -1,4 +1,4 @@
-"""The theorem and the proof of a certificate of either version."""
+"""The theorem and the proof of a certificate of any version."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,9 @@ from certsos.algebra.rational import ONE
 from certsos.certificate.proof import GramBlock, Proof
 from certsos.certificate.statement import proves_empty
 from certsos.certificate.steps import AnyProof, CaseProof
+from certsos.exports.claim import stated
 from certsos.exports.notation import Notation
+from certsos.exports.prose.analysis.writer import written_analysis
 from certsos.exports.prose.identities import UNIT, Equation, reduced
 from certsos.exports.prose.lines import Line
 from certsos.exports.prose.products import Sum, collected, scaled, squares_of, term
@@ -17,7 +19,7 @@ from certsos.exports.prose.steps import written_proof
 
 def statement_of(proof: AnyProof) -> CaseProof:
     if isinstance(proof, CaseProof):
-        return proof
+        return stated(proof)
     hypotheses = (*(Atom(g, ">=") for g in proof.inequalities), *(Atom(h, "==") for h in proof.equalities))
     return CaseProof(proof.variables, frozenset(), (), hypotheses, proof.objective, ">=", proof.bound, ())
 
@@ -25,11 +27,12 @@ def statement_of(proof: AnyProof) -> CaseProof:
 def outline(proof: AnyProof, language: type[Notation]) -> tuple[list[Line], list[Line]]:
     statement = statement_of(proof)
     notation = language(statement.names, statement.definitions)
-    return (
-        written_proof(proof, notation)
-        if isinstance(proof, CaseProof)
-        else _identity(proof, Sentences(statement, notation))
-    )
+    if not isinstance(proof, CaseProof):
+        return _identity(proof, Sentences(statement, notation))
+    if proof.version == 2:
+        return written_proof(proof, notation)
+    say = Sentences(statement, notation)
+    return [say.theorem()], written_analysis(proof, say)
 
 
 def theorem(proof: AnyProof, language: type[Notation]) -> list[Line]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from certsos.algebra.definition import Definition
-from certsos.algebra.formula import Atom, Formula, conjuncts
+from certsos.algebra.formula import Atom, Formula, Or, conjuncts
 from certsos.algebra.polynomial import Polynomial, constant, powers, scale, variable, variables_of
 from certsos.algebra.rational import ONE, ZERO
 from certsos.certificate.steps import CaseProof
 from certsos.exact.factoring import factors_of
-from certsos.exports.claim import domain, key_of
+from certsos.exports.claim import alternatives, domain, key_of
 from certsos.exports.prose.symmetry import Frozen, frozen
 from certsos.exports.squares import content
 from certsos.functions import handler
@@ -38,6 +38,12 @@ class Signs:
                     self.conditions.append(atom)
                     seen.add(key)
             self._learn(i, d)
+        choices = {tuple(map(key_of, choice)): choice for choice in alternatives(statement.definitions)}
+        self.alternatives = [  # the rest of the domain
+            Or(tuple(choice))
+            for keys, choice in choices.items()
+            if seen.isdisjoint(keys) and not any(map(self.is_evident, choice))
+        ]
 
     def _learn(self, i: int, d: Definition) -> None:
         """The sign of one operand alone is not taken as evident."""

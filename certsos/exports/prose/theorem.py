@@ -16,9 +16,12 @@ from certsos.exports.notation import Notation
 from certsos.exports.prose.formulas import MOST_TERMS, Formulas
 from certsos.exports.prose.lines import Line, Math
 from certsos.exports.prose.signs import Signs, bound_of
+from certsos.exports.statement import declarations
 
 # A polynomial is shown term by term up to so many characters.
 _STATED = 60
+# What a sentence says for each declaration of a problem.
+_DECLARED = {"constant": " is the usual constant", "real": " is a real number"}
 
 
 class Phrase(NamedTuple):
@@ -77,6 +80,7 @@ class Theorem:
     def __init__(self, statement: CaseProof, notation: Notation, signs: Signs) -> None:
         self.statement, self.notation, self.claim = statement, notation, claim_of(statement)
         self.conditions, self._formulas = signs.conditions, Formulas(notation, {})
+        self.alternatives = signs.alternatives
         self._plain = Notation(statement.names, statement.definitions)
 
     def line(self) -> Line:
@@ -88,6 +92,7 @@ class Theorem:
     def _premises(self) -> list[Phrase]:
         notation = self.notation
         integers = [Phrase([Math(notation.declared[i]), " is an integer"]) for i in sorted(self.statement.integers)]
+        declared = [Phrase([Math(name), _DECLARED[word]]) for word, name in declarations(self.statement, notation)]
         meanings = [Phrase([Math(notation.meaning(i))], takes_comma=False) for i in notation.named]
         given = [*self.claim.hypotheses, *filter(bound_of, self.conditions)]
         stated = phrases_of(given, lambda k: self._formula(given[k]), notation, len(self.statement.variables))
@@ -96,12 +101,13 @@ class Theorem:
             for atom in self.conditions
             if not bound_of(atom)
         )
-        return [*integers, *meanings, *stated, *others]
+        choices = (Phrase([self._formula(choice)], False, True) for choice in self.alternatives)
+        return [*integers, *declared, *meanings, *stated, *others, *choices]
 
     def _polynomial(self, p: Polynomial) -> str:
         """As it is, unless that is long."""
         is_kept = not 1 < len(p) <= MOST_TERMS or len(self._plain.text(p)) <= _STATED
-        return self.notation.text(p) if is_kept else self._formulas.polynomial(p)
+        return self.notation.text(p) if is_kept else self._formulas.polynomial(self.notation.composites.folded(p))
 
     def _formula(self, formula: Formula) -> Math:
         if not isinstance(formula, Atom):

@@ -3,12 +3,26 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from certsos.algebra.formula import Atom, Or
 from certsos.algebra.polynomial import Polynomial
 from certsos.certificate.limits import Meter
 from certsos.certificate.rules import first_facts, walk
-from certsos.certificate.steps import Box, CaseProof, Either, Identity, Mean, Round, Split, Step
+from certsos.certificate.steps import (
+    Box,
+    CaseProof,
+    Define,
+    Either,
+    Identity,
+    Instance,
+    Line,
+    Mean,
+    MeanValue,
+    Round,
+    Split,
+    Step,
+)
 
 
 @dataclass(eq=False)
@@ -78,5 +92,7 @@ def named_facts(step: Step) -> Iterator[int]:
         case Box():
             yield from (k for k, weight in step.terms if weight)
             yield from step.bounds
-        case _:
+        case Define() | Instance() | MeanValue() | Line():
             yield from step.given
+        case _:
+            assert_never(step)
