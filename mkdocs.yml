@@ -17,6 +17,7 @@ nav:
       - unknown.md
       - cases.md
       - global.md
+      - functions.md
       - cones.md
       - points.md
       - models.md
@@ -30,6 +31,7 @@ nav:
       - syntax.md
       - ambiguous.md
       - certificate.md
+      - analysis-rules.md
       - benchmarks.md
       - paper-tables.md
       - glossary.md

@@ -27,6 +27,14 @@ _ACCENTS = {
     "\u0308": "ddot",
     "\u030c": "check",
 }
+_OPERATORS = {
+    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
+    **{f"a{name}": rf"\operatorname{{ar{name}}}" for name in ("sinh", "cosh", "tanh")},
+    "floor": r"\operatorname{floor}",
+}
+_CALL = re.compile(r"\\(?:exp|log|(?:arc)?(?:sin|cos|tan|cot)h?|operatorname\{\w+\})(?=\()")
+# A fraction cannot break, so one with a part of more characters than this is written with a slash.
+_FRACTION = 90
 _INDEXED = re.compile(r"([^0-9_]+)_?([0-9]+(?:_[0-9]+)*)")
 
 
@@ -82,7 +90,7 @@ class Tex(Notation):
         return decimal_latex(x)
 
     def power(self, base: str, exponent: int | fmpq) -> str:
-        return f"{base}^{{{exponent}}}"
+        return self.superscripted(base, str(exponent))
 
     def relation(self, relation: str) -> str:
         return {">=": r"\ge", "<=": r"\le", "==": "=", "!=": r"\ne"}.get(relation, relation)
@@ -91,7 +99,17 @@ class Tex(Notation):
         return rf"\mathrel{{\text{{ {word} }}}}"
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        return "\\" + super().call(function, arguments)
+        return super().call(_OPERATORS.get(function, "\\" + function), arguments)
+
+    def constant(self, name: str) -> str:
+        return r"\pi" if name == "pi" else rf"\mathrm{{{name}}}"
+
+    def superscripted(self, base: str, exponent: str) -> str:
+        """\\log(1 + x)^{2} could be the logarithm of a square."""
+        call = _CALL.match(base)
+        if call and self.ungrouped(argument := base[call.end() :]) != argument:
+            return f"{call[0]}^{{{exponent}}}{argument}" if exponent.isdigit() else f"({base})^{{{exponent}}}"
+        return f"{base}^{{{exponent}}}"
 
     def absolute(self, p: Polynomial) -> str:
         return rf"\left|{self.compact(p)}\right|"
@@ -104,6 +122,14 @@ class Tex(Notation):
         if below.startswith(differential):  # it would look like a derivative
             below = below.replace(differential, differential + r"\cdot ", 1)
         return rf"\frac{{{above}}}{{{below}}}"
+
+    def fraction(self, above: str, below: str, is_one_factor: bool) -> str:
+        if max(len(above), len(below)) > _FRACTION:
+            return super().fraction(above, below, is_one_factor)
+        return rf"\frac{{{self.ungrouped(above)}}}{{{self.ungrouped(below)}}}"
+
+    def function(self, letter: str, index: int | None = None) -> str:
+        return letter if index is None else f"{letter}_{{{index}}}"
 
     def is_plain_root(self, degree: int) -> bool:
         return True

@@ -10,6 +10,7 @@ from flint import fmpq
 from certsos.algebra.definition import Definition
 from certsos.algebra.formula import Atom
 from certsos.algebra.polynomial import Polynomial
+from certsos.functions.curves import Curve
 from certsos.functions.languages import Builder, CoqInput, Language
 
 
@@ -38,6 +39,7 @@ class Handler(ABC):
 
     is_smooth: ClassVar[bool]  # whether it has a single piece
     is_rational: ClassVar[bool]  # whether each piece is a rational function, so that its variable can be eliminated
+    is_algebraic: ClassVar[bool] = True  # whether its facts determine its value
     is_commutative: ClassVar[bool] = False  # whether the order of its operands does not matter
 
     definition: Definition
@@ -50,6 +52,11 @@ class Handler(ABC):
     @property
     def radical(self) -> tuple[Polynomial, int] | None:
         """p and n, if it is the real n-th root of p."""
+        return None
+
+    @property
+    def curve(self) -> Curve | None:
+        """Its graph, if it is a function of its first operand alone that the rule `line` can bound."""
         return None
 
     @property
@@ -67,7 +74,10 @@ class Handler(ABC):
 
     @abstractmethod
     def relax(self, t: int, is_nonnegative: Callable[[Polynomial], bool]) -> list[Atom]:
-        """Polynomial constraints for the piece that the signs at one point select. The first is an equation for t."""
+        """Polynomial constraints for the piece that the signs at one point select. The first is an equation for t.
+
+        A function that is not algebraic has no such equation.
+        """
 
     @abstractmethod
     def sign_rules(self, t: int) -> Iterator[SignRule]:
@@ -95,4 +105,4 @@ class Handler(ABC):
 
     @abstractmethod
     def coq(self, t: int, data: CoqInput) -> str:
-        """As a `definition` of exports/coq/steps.v, whose variables are numbered from 1."""
+        """As a `definition` of exports/coq/steps.v, or a `meaning` of statement.v. Variables are numbered from 1."""

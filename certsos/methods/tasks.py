@@ -1,9 +1,11 @@
 """The questions that methods answer, and that they ask each other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
+
+from flint import fmpq
 
 from certsos.algebra.problem import Problem
 from certsos.proofs.incumbent import Incumbent
@@ -12,6 +14,8 @@ from certsos.runtime.options import Options
 from certsos.runtime.scheduler import Task
 
 if TYPE_CHECKING:
+    from certsos.proofs.facts import Disjunction, Fact
+    from certsos.proofs.statement import Statement
     from certsos.reasoning.case import Case
     from certsos.reasoning.reductions.claim import Claim
     from certsos.reasoning.setting import Setting
@@ -69,6 +73,16 @@ class MinimumTask(ProblemTask):
 
 
 @dataclass(eq=False)
+class BoundTask(Task[bool]):
+    """Give the incumbent a proof of this bound on its objective or, without one, that nothing is feasible."""
+
+    kind = "bound"
+    incumbent: Incumbent
+    budget: Budget
+    bound: fmpq | None
+
+
+@dataclass(eq=False)
 class LeafTask(Task[Any]):
     """Refute a case that has no disjunction, and that presolve has left."""
 
@@ -88,6 +102,16 @@ class LeafTask(Task[Any]):
         if analysis not in self._analyses:
             self._analyses[analysis] = analysis(self)
         return cast(T, self._analyses[analysis])
+
+
+@dataclass(eq=False)
+class BoxTask(Task[Any]):
+    """Refute facts that fail by a margin. They may mention the auxiliary definitions of the statement's theory."""
+
+    kind = "box"
+    statement: Statement
+    facts: Sequence[Fact | Disjunction]
+    budget: Budget
 
 
 @dataclass(eq=False)

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from certsos.algebra.definition import Definition
+from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import MAX_DEPTH, And, Atom, Formula, Or, atoms, conjuncts, depth, fold, mapped
 from certsos.algebra.polynomial import Polynomial, constant
 from certsos.algebra.problem import Goal, Problem, natural_key
-from certsos.algebra.rational import ONE
+from certsos.algebra.rational import ONE, ZERO
+from certsos.certificate.limits import MAX_DEGREE
 from certsos.errors import InputError
-from certsos.readers.definitions import FIRST_DEFINED, Definitions
+from certsos.readers.constants import CONSTANTS, ConstantNames
+from certsos.readers.definitions import EULER, FIRST_DEFINED, Definitions
+from certsos.readers.elementary import Elementary
 from certsos.readers.input_warnings import InputWarnings
 from certsos.readers.limits import Arithmetic, Refusal, check_statement
 from certsos.readers.names import storable
@@ -32,10 +35,16 @@ class Draft:
     def __init__(self, asked: Goal | None = None, real: bool = False) -> None:
         self.asked = asked
         self.real = real  # whether every variable is real, whatever SymPy assumes of it
-        self.goal = asked or Goal.MINIMIZE
+        self.restart(frozenset())
+
+    def restart(self, constants: frozenset[str]) -> None:
+        """Forget all that has been read. From now on these names in text are constants."""
+        self.constants = ConstantNames(constants)
+        self.goal = self.asked or Goal.MINIMIZE
         self.latex = False  # whether some of the text was LaTeX
         self.arithmetic = Arithmetic()
         self.definitions = Definitions(self.arithmetic)
+        self.elementary = Elementary(self.definitions)
         self.warnings = InputWarnings()
         self.indices: dict[str, int] = {}
         self.leading: set[str] | None = None  # the names of the objective or the claim, once constraints follow it
@@ -59,6 +68,7 @@ class Draft:
         name = storable(spelling)
         if self.owners.setdefault(name, owner) != owner:
             raise Refusal(f"two different variables would both be called {name}; rename one")
+        self.constants.keep_variable(name)
         return self.index(name)
 
     def integer(self, index: int) -> None:
@@ -88,10 +98,30 @@ class Draft:
 
     def power(self, p: Polynomial, exponent: fmpq) -> Polynomial:
         """p^(m/n) is the m-th power of the real n-th root, with m/n in lowest terms. It uses up p."""
+        if self.is_beyond_roots(p, exponent):
+            return self.elementary.rational_power(p, exponent)
         if exponent.q != 1:
             p = self.root(p, int(exponent.q))
         p = self.arithmetic.power(p, constant(abs(int(exponent.p))))
         return self.quotient(constant(1), p) if exponent < 0 else p
+
+    def is_beyond_roots(self, p: Polynomial, exponent: fmpq) -> bool:
+        """Whether the root or its power would pass the limit on degrees. A rational root has no degree."""
+        if exponent.q == 1 or max(abs(exponent.p), exponent.q) <= MAX_DEGREE:
+            return False
+        if exponent.q > MAX_DEGREE or any(p):
+            return True
+        return Definition("", Kind.ROOT, p, degree=int(exponent.q)).function.exact([p.get((), ZERO)]) is None
+
+    def raised(self, p: Polynomial, exponent: Polynomial) -> Polynomial:
+        """A power with any exponent. It uses up p."""
+        return self.elementary.power(p, exponent) if any(exponent) else self.power(p, exponent.get((), ZERO))
+
+    def principal_power(self, p: Polynomial, exponent: Polynomial) -> Polynomial:
+        """As `raised`, for a language that has no real power of a negative number. Only a root is taken of one."""
+        if any(exponent) or self.is_beyond_roots(p, exponent.get((), ZERO)):
+            return self.elementary.power(p, exponent)
+        return self.power(p, exponent.get((), ZERO))
 
     def state(self, goal: Goal) -> None:
         if self.asked not in (None, goal):
@@ -133,6 +163,8 @@ class Draft:
         self.state(problem.goal)
         count = len(problem.variables)
         self.indices = {name: i for i, name in enumerate(problem.variables)}
+        for name in problem.variables:
+            self.constants.keep_variable(name)
         moved = _renumbering({count + k: FIRST_DEFINED + k for k in range(len(problem.definitions))})
         for definition in problem.definitions:
             self.definitions.append(_rewritten(definition, "", moved))
@@ -149,7 +181,7 @@ class Draft:
         return [self.objective, *self.inequalities, *self.equalities, *compared, *arguments]
 
     def finish(self) -> Problem:
-        listed = self.definitions.listed
+        listed = list(self._kept().values())
         objective = constant(-1) if self.claimed or self.goal is Goal.CHECK else _signed(self.objective, self.goal)
         names, places = self._final_order(self.polynomials())
         moved = _renumbering(places)
@@ -181,10 +213,23 @@ class Draft:
         except Refusal as refusal:
             raise InputError(str(refusal)) from None
         integers = {name for name, index in self.indices.items() if index in self.integers}
-        for message in self.warnings.finish(self.indices, integers):
+        is_among_letters = "e" not in self.constants.declared and set("abcd") <= self.indices.keys()
+        if is_among_letters and (place := self.warnings.constants.get("e")):
+            message = "e is read as Euler's number; add the line 'real e' for a variable, or 'constant e' to confirm"
+            self.warnings.note("e", place, message)
+        declared = integers | {name for name, meaning in CONSTANTS.items() if meaning in self.constants.variables}
+        for message in self.warnings.finish(self.indices, declared, not self.definitions.is_algebraic):
             warn(message)
         places = {self.indices[name]: i for i, name in enumerate(names) if self.indices[name] != i}
-        return names, places | {FIRST_DEFINED + k: len(names) + k for k in range(len(self.definitions.listed))}
+        return names, places | {index: len(names) + k for k, index in enumerate(self._kept())}
+
+    def _kept(self) -> dict[int, Definition]:
+        """The definitions by index, without an e that only stood as the base in e^x."""
+        kept = dict(enumerate(self.definitions.listed, FIRST_DEFINED))
+        for (index,) in self.definitions.find(EULER) or ():
+            if not any(index in monomial for p in self.polynomials() for monomial in p):
+                del kept[index]
+        return kept
 
 
 def _renumbering(places: dict[int, int]) -> Renumbering:

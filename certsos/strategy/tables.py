@@ -6,8 +6,10 @@ Delays and limits are in work units. Where two methods may both succeed, the one
 import math
 from typing import Any
 
+from certsos.methods.analysis import methods as analysis
 from certsos.methods.branch_and_bound import methods as branch_and_bound
 from certsos.methods.cases import methods as cases
+from certsos.methods.intervals import methods as intervals
 from certsos.methods.radicals import methods as radicals
 from certsos.methods.radicals.methods import has_roots
 from certsos.methods.short_sos import methods as short_sos
@@ -49,6 +51,29 @@ NAMED = Table[ProblemTask](
     when=lambda task: task.options.by_circuits or task.options.sparsity == "bsos",
 )
 ONE_RELAXATION = Table[ProblemTask]("named", [Row(sos.hierarchy)])
+MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
+    "minimum",
+    [
+        Row(intervals.minimum),
+        Row(branch_and_bound.minimum, features.has_few_variables),
+        Row(branch_and_bound.minimum, share=4),
+        Row(solutions.points_and_curves, limit=10.0),
+        Row(cases.minimum_as_claim, features.has_few_variables, delay=0.5),
+    ],
+    when=lambda task: not task.problem.is_algebraic,
+)
+CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
+    "claim",
+    [
+        Row(analysis.claim),
+        Row(intervals.claim),
+        Row(branch_and_bound.claim, features.has_few_variables, share=0.3, delay=0.3),
+        Row(branch_and_bound.claim),
+        Row(solutions.counterexample, share=0.3),
+        Row(cases.cases, share=0.2, delay=0.3, limit=5.0),
+    ],
+    when=lambda task: not task.problem.is_algebraic and task.options.cases,
+)
 MINIMUM = Table[ProblemTask](
     "minimum",
     [
@@ -62,9 +87,11 @@ MINIMUM = Table[ProblemTask](
             delay=lambda task: _head_start(task) + (0.003 if features.has_short_coefficients(task) else 0.1),
             limit=lambda task: 3.0 if features.is_beyond_squares(task) else math.inf,
         ),
+        Row(sonc.bound, features.has_high_roots, delay=HEAD_START),
         Row(sonc.bound, features.is_beyond_squares, boost=Boost(20)),
         Row(sonc.bound, lambda task: features.is_steep(task) or not features.is_polynomial_program(task), delay=0.5),
         Row(sonc.bound, delay=lambda task: _head_start(task) + 3.5, boost=Boost(1 / 20, start=0.4)),
+        Row(cases.bisection, features.has_high_roots, delay=HEAD_START),
         Row(cases.bisection),
     ],
 )
@@ -75,7 +102,11 @@ CLAIM_WITHOUT_CASES = Table[ProblemTask](
 )
 CLAIM_WITH_DEFINITIONS = Table[ProblemTask](
     "claim",
-    [Row(cases.cases), Row(solutions.counterexample, share=0.3, limit=_short_if_pinned)],
+    [
+        Row(cases.cases),
+        Row(solutions.counterexample, share=0.3, limit=_short_if_pinned),
+        Row(branch_and_bound.claim, features.has_high_roots, delay=1.0),
+    ],
     when=lambda task: not task.problem.is_polynomial,
 )
 CLAIM_BEYOND_SQUARES = Table[ProblemTask](
@@ -102,6 +133,8 @@ POLYNOMIAL_CLAIM = Table[ProblemTask](
     ],
 )
 CASE = Table[Any]("case", [Row(cases.lemma)])
+BOUND = Table[Any]("bound", [Row(analysis.bound)])
+BOX = Table[Any]("box", [Row(intervals.box)])
 LEAF_BY_CIRCUITS = Table[LeafTask](
     "leaf", [Row(cases.first_form), Row(cases.second_form)], when=features.asks_for_circuits
 )
@@ -160,7 +193,7 @@ SUM_OF_ROOTS = Table[Any](
     ],
 )
 TABLES: list[Table[Any]] = [
-    *(NAMED, ONE_RELAXATION, MINIMUM),
+    *(NAMED, ONE_RELAXATION, MINIMUM_WITH_FUNCTIONS, MINIMUM, CLAIM_WITH_FUNCTIONS),
     *(CLAIM_WITHOUT_CASES, CLAIM_WITH_DEFINITIONS, CLAIM_BEYOND_SQUARES, POLYNOMIAL_CLAIM),
-    *(CASE, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
+    *(CASE, BOUND, BOX, LEAF_BY_CIRCUITS, LEAF, INEQUALITY_BY_CIRCUITS, INEQUALITY, IDENTITY, SUM_OF_ROOTS),
 ]

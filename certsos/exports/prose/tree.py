@@ -9,7 +9,20 @@ from certsos.algebra.formula import Atom, Or
 from certsos.algebra.polynomial import Polynomial
 from certsos.certificate.limits import Meter
 from certsos.certificate.rules import first_facts, walk
-from certsos.certificate.steps import CaseProof, Either, Identity, Mean, Round, Split, Step
+from certsos.certificate.steps import (
+    Box,
+    CaseProof,
+    Define,
+    Either,
+    Identity,
+    Instance,
+    Line,
+    Mean,
+    MeanValue,
+    Round,
+    Split,
+    Step,
+)
 
 
 @dataclass(eq=False)
@@ -76,5 +89,10 @@ def named_facts(step: Step) -> Iterator[int]:
             yield from step.nonnegative
         case Split():
             pass
+        case Box():
+            yield from (k for k, weight in step.terms if weight)
+            yield from step.bounds
+        case Define() | Instance() | MeanValue() | Line():
+            yield from step.given
         case _:
             assert_never(step)

@@ -9,7 +9,9 @@ from flint import fmpq
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.problem import Goal
 from certsos.algebra.rational import ONE, ZERO
+from certsos.readers.constants import CONSTANTS
 from certsos.readers.draft import Draft
+from certsos.readers.elementary import SPELLINGS
 from certsos.readers.input_warnings import Place
 from certsos.readers.limits import MAX_NESTING, Refusal, decimal
 from certsos.readers.names import NOT_FINITE, RESERVED, storable
@@ -18,7 +20,7 @@ from certsos.readers.text.tokens import END, NAME, NUMBER, PREFIXES, RELATIONS, 
 
 _FUNCTIONS = re.compile(FUNCTIONS, re.IGNORECASE)
 _ROOTS = {"sqrt": 2, "cbrt": 3, "√": 2, "∛": 3, "∜": 4}
-KNOWN_FUNCTIONS = frozenset({*_ROOTS, "abs", "min", "max"})
+KNOWN_FUNCTIONS = frozenset({*_ROOTS, "abs", "min", "max", "pow", "power", *SPELLINGS})
 _PLAIN_DEGREE = 32
 _EXPONENTS = {str(k): k for k in range(1, _PLAIN_DEGREE)}
 _SCIENTIFIC = re.compile(r"[0-9.]+([eE])(?:[-+][0-9]+|([0-9]+))")
@@ -77,6 +79,8 @@ class Parser:
                 raise Refusal(f"expected a number, a variable or '(', found {found}")
             if words[i] in PREFIXES:
                 value, i = self.prefixed(i, end)
+            elif kinds[i + 1] == "(" and kinds[i + 2] == ")" and CONSTANTS.get(words[i]) == "pi":
+                value, i = self.draft.elementary.pi(), i + 3
             elif is_plain and not (level.bases or level.divides) and (product := self._product(i, end)):
                 value, i = product
             else:
@@ -187,6 +191,11 @@ class Parser:
         return self._named(self.tokens.words[i], i)
 
     def _named(self, word: str, i: int) -> Polynomial:
+        if word in CONSTANTS:
+            if CONSTANTS[word] in self.draft.constants.settled:
+                self.warnings.constants.setdefault(word, self.place(i))
+                return self.draft.elementary.e() if word == "e" else self.draft.elementary.pi()
+            self.draft.constants.typed.add(CONSTANTS[word])
         if word not in self.variables:
             if word.lower() in RESERVED:
                 reason = "is not a finite number" if word.lower() in NOT_FINITE else "cannot stand here"
@@ -212,7 +221,9 @@ class Parser:
 
     def is_function(self, i: int) -> bool:
         """Whether the name at token i, which a parenthesis follows, is applied to it."""
-        return self.tokens.words[i].lower() in KNOWN_FUNCTIONS and self.tokens.words[i + 1] != "|"
+        tokens, name = self.tokens, self.tokens.words[i].lower()
+        is_known = name in KNOWN_FUNCTIONS or (name == "rpower" and tokens.holds_list(i + 1))
+        return is_known and tokens.words[i + 1] != "|"
 
     def call(self, i: int, arguments: list[Polynomial]) -> Polynomial:
         name = self.tokens.words[i].lower()
@@ -221,14 +232,26 @@ class Parser:
                 message = f"{name} of one argument is that argument, not its {name}imum over the variables"
                 self.warnings.note("extremum", self.place(i), message)
             return reduce(self.draft.minimum if name == "min" else self.draft.maximum, arguments)
+        if name in ("pow", "power", "rpower"):
+            if len(arguments) != 2:
+                raise Refusal(f"{name} has two arguments, the base and the exponent")
+            return self.draft.elementary.power(*arguments) if name == "rpower" else self.power(*arguments)
+        if len(arguments) > 1 and name == "log":
+            raise Refusal("languages differ on which argument of log is the base; write log(x)/log(base)")
         if len(arguments) > 1:
             raise Refusal(f"{'an absolute value' if name == '|' else name} has one argument")
+        if name in SPELLINGS:
+            return self.draft.elementary.call(SPELLINGS[name], arguments[0])
         return self.draft.root(arguments[0], _ROOTS[name]) if name in _ROOTS else self.draft.absolute(arguments[0])
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
         if any(exponent):
-            raise Refusal("an exponent is a rational number; one with a variable or a root is not algebraic")
-        return self.draft.power(base, exponent.get((), ZERO))
+            self.note_base(base)
+        return self.draft.raised(base, exponent)
+
+    def note_base(self, base: Polynomial) -> None:
+        if base == {(self.draft.indices.get("e"),): ONE}:
+            self.draft.constants.implied.add("e")
 
     def prefixed(self, i: int, end: int) -> tuple[Polynomial, int]:
         """The value of an operator that has no parentheses, as in √x, and the next token."""
@@ -272,6 +295,7 @@ class Parser:
         kinds, words = tokens.kinds, tokens.words
         if kinds[i - 2] == "^" and _FUNCTIONS.fullmatch(name := words[i - 3]) and name not in self.warnings.called:
             self.warnings.note("call", self.place(i - 3), f"{name} is read as a variable, and not as a function")
+            self.warnings.misread(self.place(i - 3), f"write {name}(...)^{words[i - 1][:9]}, or * in a product")
         if (
             not words[i - 1].strip("0.")
             and kinds[i - 2] in RELATIONS

@@ -69,7 +69,7 @@ def screen_words(tokens: Tokens, first: int, end: int, declared: set[int], warni
     for i in (i for i in range(first, end) if words[i] in suspects):
         word = words[i]
         is_keyword = kinds[i] != NAME or i in declared or tokens.spelling(i).lower() != word.lower()
-        if is_keyword or (kinds[i + 1] == "(" and _FUNCTION.fullmatch(word)):
+        if is_keyword or (kinds[i + 1] == "(" and (_FUNCTION.fullmatch(word) or word == "rpower")):
             continue
         advice = _advice(word)
         is_operand = _is_operand(tokens, i) and not (advice and _is_remark(tokens, i))
@@ -100,6 +100,8 @@ def _may_be_prose(word: str) -> bool:
 
 
 def _advice(word: str) -> str | None:
+    if word.startswith("log_"):
+        return "write log(x)/log(base), log2(x) or log10(x)"
     if _SUBSCRIPTED.fullmatch(word):
         return "no operator takes a subscript: write out a sum, and write 'minimize' or 'maximize' for a goal"
     return ADVICE.get(word.lower())
