@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 
 @dataclass(eq=False)
 class WarningLog:
+    """The warnings of one call."""
+
     outer: WarningLog | None
     quiet: bool
     _seen: dict[str, None] = field(default_factory=dict)

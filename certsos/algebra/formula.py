@@ -15,6 +15,8 @@ MAX_DEPTH = 100
 
 @dataclass(frozen=True, slots=True)
 class Atom:
+    """A polynomial in a relation to 0."""
+
     polynomial: Polynomial
     relation: str
 

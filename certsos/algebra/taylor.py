@@ -100,6 +100,8 @@ class Space:
 
 @dataclass(frozen=True, slots=True)
 class Model:
+    """A polynomial with ball coefficients, and a range."""
+
     space: Space
     parts: Parts
     range: Interval

@@ -16,6 +16,8 @@ from certsos.warning_log import warning_log
 
 @dataclass(frozen=True)
 class Ending[Evidence]:
+    """How a call under a time limit has ended."""
+
     incumbent: Evidence | None  # None if the call ended while it was still reading
     reason: str | None
     seconds: float

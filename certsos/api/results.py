@@ -41,6 +41,8 @@ def safe_text(value: Fraction | int, up: bool = False) -> str:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Answer:
+    """The fields that all results have."""
+
     status: Status
     """What has been shown."""
     statement: str | None = field(default=None, compare=False)

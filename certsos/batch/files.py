@@ -22,6 +22,8 @@ _NAME = re.compile(r"\w[\w .,+=()-]*")
 
 @dataclass(frozen=True)
 class Member:
+    """One problem of a batch."""
+
     name: str  # a relative path, without the certificate's ending
     source: object
     given: object = ()

@@ -19,6 +19,8 @@ class GramBlock:
 
 @dataclass(frozen=True)
 class Denominator:
+    """A constant plus the sum of some blocks."""
+
     constant: fmpq
     blocks: tuple[GramBlock, ...]
 

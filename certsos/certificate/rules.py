@@ -11,7 +11,6 @@ from certsos.algebra.formula import OPPOSITE, SIGNS, Atom, Or, atoms, conjuncts
 from certsos.algebra.polynomial import Polynomial, add_into, constant, degree, monomial_text, scale, variables_of
 from certsos.algebra.precision import PRECISION_LOCK
 from certsos.algebra.rational import ONE, ZERO
-from certsos.certificate.box import check_box
 from certsos.certificate.expansion import block_error, collect, expand, multiplied, numbers_in
 from certsos.certificate.limits import BOX_NUMBERS, Meter, cost_bits
 from certsos.certificate.scope import Fact, Invalid, Scope, cited, numbered, require
@@ -30,7 +29,6 @@ from certsos.certificate.steps import (
     Step,
     Theorem,
 )
-from certsos.certificate.theorems import implication_of
 
 Cases = list[list[Fact]]
 # Of each `or`, by its identity, so that it is taken apart once. The `or` is kept, so that no other gets its identity.
@@ -155,10 +153,14 @@ def _apply(step: Step, facts: Sequence[Fact], scope: Scope, parts: Parts, meter:
             return [[Atom(_rounded(step, facts, scope.integers, meter), ">=")]]
         case Mean():
             return [[Atom(_mean(step, facts, meter), ">=")]]
-        case Box():
+        case Box():  # the rules of version 3 are loaded when they are first needed
+            from certsos.certificate.box import check_box
+
             check_box(step, facts, scope, meter)
             return []
         case Define() | Instance() | MeanValue() | Line():
+            from certsos.certificate.theorems import implication_of
+
             given = [numbered(facts, k) for k in step.given]
             return [implication_of(step, scope, meter).facts(given, meter)]
     assert_never(step)

@@ -24,17 +24,23 @@ class Identity:
 
 @dataclass(frozen=True, slots=True)
 class Split:
+    """Cases by the sign of a polynomial."""
+
     on: Polynomial
     cases: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Either:
+    """Cases by the parts of an `or`."""
+
     fact: int
 
 
 @dataclass(frozen=True, slots=True)
 class Round:
+    """A bound on a polynomial with integer values is rounded."""
+
     fact: int
     times: fmpq = ONE
 

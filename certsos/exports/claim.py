@@ -14,6 +14,8 @@ from certsos.exports.notation import Notation
 
 @dataclass(frozen=True)
 class Claim:
+    """What a proof states, as hypotheses and a conclusion."""
+
     hypotheses: list[Atom | Or]
     conclusion: Formula | None  # None if no point meets the hypotheses
     is_bound: bool = False  # whether the conclusion is best read as objective `relation` bound, with no term moved

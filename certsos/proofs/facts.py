@@ -164,6 +164,8 @@ class Lemma:
 
 @dataclass(frozen=True, slots=True)
 class Rounding:
+    """A fact follows from this one by the rule `round`."""
+
     fact: Fact
     times: fmpq
 
@@ -174,6 +176,8 @@ class Rounding:
 
 @dataclass(frozen=True, slots=True)
 class Averaging:
+    """A fact follows by the rule `mean`."""
+
     nonnegative: tuple[Fact, ...]
     outer: tuple[tuple[Monomial, fmpq, fmpq], ...]
     inner: tuple[Monomial, fmpq]

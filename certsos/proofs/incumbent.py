@@ -46,6 +46,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Attained:
+    """A witness that has passed its test."""
+
     witness: Witness
     value: fmpq  # the objective is at most this at the solution that the witness holds
     refutes: bool

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -18,8 +19,10 @@ from certsos.functions import handler
 from certsos.proofs.facts import Disjunction, Fact, Premise, Refutation, assume, assumed
 from certsos.proofs.flattening import flattened, inlined
 from certsos.proofs.sums import Contradiction, Sum, Term, conclude, product, scaled, square, total
-from certsos.proofs.theory import Theory
 from certsos.proofs.writing import block_of, multipliers_of, steps_of
+
+if TYPE_CHECKING:
+    from certsos.proofs.theory import Theory
 
 
 class Statement:
@@ -40,6 +43,8 @@ class Statement:
     @cached_property
     def theory(self) -> Theory:
         """For proofs that need version 3."""
+        from certsos.proofs.theory import Theory
+
         return Theory(self.problem, self.definitions)
 
     @property
@@ -81,7 +86,8 @@ class Statement:
         claim = ({}, ">=", ONE) if is_empty else (problem.objective, problem.relation, bound)
         steps = steps_of(proof, [*self.facts, negation or Fact(constant(1), ">")])
         given = (problem.variables, problem.integers, problem.definitions, problem.hypotheses)
-        return self.theory.completed(CaseProof(*given, *claim, steps))
+        stated = CaseProof(*given, *claim, steps)
+        return self.theory.completed(stated) if "theory" in vars(self) else stated
 
     def identity(self, zero: Sum, negation: Fact | None, bound: fmpq) -> Proof | None:
         """Version 1, from a sum of assumptions D * negation + rest = 0, which says D * (objective - bound) = rest."""

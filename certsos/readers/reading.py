@@ -1,4 +1,4 @@
-"""Reading a problem from whatever it is given as. The format is recognised by content."""
+"""Reading a problem from whatever it is given as. The format is recognised by content, and its reader loaded then."""
 
 import os
 import sys
@@ -16,10 +16,6 @@ from certsos.readers.limits import MAX_FILE_BYTES, Refusal
 from certsos.readers.models.pyomo import is_pyomo, read_pyomo
 from certsos.readers.scanning import parts
 from certsos.readers.source import Source, from_bytes, from_text
-from certsos.readers.symbolic.domains import require_real_roots
-from certsos.readers.symbolic.objects import is_symbolic, read_object, read_relations, read_value
-from certsos.readers.text.arguments import looks_like_file
-from certsos.readers.text.problem import read_constraints, read_expression, read_text
 from certsos.runtime.supervisor import with_checkpoints
 
 if TYPE_CHECKING:
@@ -54,6 +50,8 @@ def read_problem(source: object, constraints: Iterable[object] = (), goal: Goal 
 
 def read_into(draft: Draft, source: object, constraints: Iterable[object] = ()) -> Problem:
     """`read_problem`, for a caller that sets up the draft or looks at it afterwards."""
+    from certsos.readers.symbolic.domains import require_real_roots
+
     extra, source = listed(constraints), source._problem if isinstance(source, Stated) else source
     is_problem = isinstance(source, str | Problem | os.PathLike | Source) or is_pyomo(source)
     if draft.asked is Goal.CHECK and not is_problem:
@@ -71,6 +69,9 @@ def read_into(draft: Draft, source: object, constraints: Iterable[object] = ()) 
 
 
 def _read_all(source: object, constraints: Sequence[object], draft: Draft) -> None:
+    from certsos.readers.symbolic.objects import read_object, read_relations
+    from certsos.readers.text.problem import read_constraints
+
     with _placed(""):
         if isinstance(source, Problem):
             draft.adopt(source)
@@ -101,6 +102,8 @@ def argument_source(argument: str, constraints: Sequence[str] = ()) -> Source:
         return _standard_input()
     if os.path.exists(argument) and not os.path.isdir(argument):
         return _file(argument)
+    from certsos.readers.text.arguments import looks_like_file
+
     if looks_like_file(argument, constraints):
         cause = "is a folder, not a file" if os.path.isdir(argument) else "no such file"
         advice = "" if "." in argument else " (if it is an expression, put it in parentheses)"
@@ -121,6 +124,9 @@ def script_of(source: object) -> Script | None:
 
 def read_polynomials(sources: Sequence[object], draft: Draft | None = None) -> tuple[tuple[str, ...], list[Polynomial]]:
     """Read several expressions over one naturally ordered list of names."""
+    from certsos.readers.symbolic.objects import read_value
+    from certsos.readers.text.problem import read_expression
+
     draft = draft or Draft(real=True)
     polynomials = []
     for k, source in enumerate(listed(sources), 1):
@@ -151,6 +157,10 @@ def require_polynomial(problem: Problem, what: str) -> Problem:
 
 def listed(items: object) -> list[object]:
     """An argument that may be None, one item or several, as a list."""
+    if isinstance(items, list | tuple):
+        return list(with_checkpoints(items))
+    from certsos.readers.symbolic.objects import is_symbolic
+
     if isinstance(items, Iterable) and not isinstance(items, str | bytes) and not is_symbolic(items):
         return list(with_checkpoints(items))
     return [] if items is None else [items]
@@ -175,6 +185,8 @@ def _read_source(source: Source, draft: Draft) -> None:
     if (script := script_of(source)) is not None:
         draft.adopt(script.last_problem)
     else:
+        from certsos.readers.text.problem import read_text
+
         text = "".join(part.casefold() for part in parts(source.text))
         found = (_named(read) for word, recognises, read in _FORMATS if word in text and _named(recognises)(source))
         reader = next(found, read_text)
@@ -188,6 +200,8 @@ def _read_string(text: str, draft: Draft) -> None:
     try:
         _read_source(from_text(text), draft)
     except InputError as error:
+        from certsos.readers.text.arguments import looks_like_file
+
         if "." in text and looks_like_file(text):
             raise InputError(f"{error}\nA string is the problem itself; to read a file, pass a pathlib.Path.") from None
         raise

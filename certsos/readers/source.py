@@ -21,6 +21,8 @@ _CONTEXT = 36  # characters on either side of the caret, to fit a terminal line
 
 @dataclass(frozen=True)
 class Source:
+    """A text, and its name in messages."""
+
     text: str
     label: str = ""  # a file's name, or which constraint this is
     code_page: bool = False  # decoded as Windows-1252, for want of any mark

@@ -31,6 +31,8 @@ Leaf = Callable[[Case], Work[Refutation | Signs | None]]
 
 @dataclass
 class _Frame:
+    """A split whose cases are being worked on."""
+
     case: Case
     on: Signs | Disjunction
     parts: Sequence[Formula]

@@ -26,6 +26,8 @@ OVERRUN = 100
 
 @dataclass(frozen=True)
 class _Member:
+    """A polynomial of the ideal."""
+
     fact: Fact
     dense: fmpq_mpoly
     lead: tuple[int, ...]

@@ -65,6 +65,8 @@ def refute_constant(fact: Fact) -> None:
 
 @dataclass
 class Known:
+    """The bounds and disequalities of one case."""
+
     ends: dict[tuple[Hashable, int], End] = field(default_factory=dict)  # by form and side
     disequalities: dict[tuple[Hashable, str], Fact] = field(
         default_factory=dict

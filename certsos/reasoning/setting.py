@@ -19,6 +19,8 @@ OPPOSITES = {">=": "<", ">": "<="}
 
 @dataclass(frozen=True)
 class Setting:
+    """The problem, its first facts and the budget."""
+
     incumbent: Incumbent
     statement: Statement
     budget: Budget

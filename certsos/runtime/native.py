@@ -26,6 +26,8 @@ POLL = 0.02
 
 @dataclass
 class _Scope:
+    """The native calls of one search."""
+
     budget: Budget
     idle: list[Workers] = field(default_factory=list)
 

@@ -41,6 +41,8 @@ class OptionValues(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Options:
+    """The settings of one call."""
+
     sparsity: str = "auto"
     order: int | None = None
     sparse_order: int | None = None

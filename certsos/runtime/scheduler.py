@@ -32,6 +32,8 @@ class Boost:
 
 @dataclass(frozen=True)
 class Job[T]:
+    """Work, with the terms on which it gets its turns."""
+
     work: Work[T]
     share: float = 1.0
     delay: float = 0.0  # it waits as if it had done so much more work. A negative one is a head start
@@ -62,6 +64,8 @@ class Task[T]:
 
 @dataclass(eq=False)
 class _Alternatives[T](Task[T]):
+    """A task whose jobs are given, and not chosen by the strategy."""
+
     jobs: Sequence[Job[T | None]]
     until: Callable[[], object] | None = None
 

@@ -11,6 +11,8 @@ from certsos.certificate.scope import Fact
 
 @dataclass(frozen=True)
 class Implication:
+    """The premises together imply the conclusion."""
+
     premises: Sequence[Formula]
     conclusion: Formula
 

@@ -32,6 +32,8 @@ class UnknownCommand(Refusal):
 
 @dataclass
 class _Level:
+    """One level of the assertion stack."""
+
     count: int  # (push 3) makes three levels alike
     lengths: list[int]
 

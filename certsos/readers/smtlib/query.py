@@ -19,6 +19,8 @@ from certsos.readers.smtlib.numbers import MAX_PAIRS, Numbers
 
 @dataclass(frozen=True)
 class Query:
+    """One question of a script, as a problem."""
+
     declared: tuple[int, ...]  # the unknowns in scope
     asserted: tuple[int, ...]  # literals
     offset: int

@@ -55,6 +55,8 @@ def error_response(line: int, cause: object) -> str:
 
 @dataclass(frozen=True)
 class Script:
+    """A script that has been read."""
+
     source: Source | None  # None for a part of a dialogue, where an error gets a response
     numbers: Numbers
     steps: Sequence[Step]

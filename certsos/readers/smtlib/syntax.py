@@ -32,6 +32,8 @@ _TOKEN = re.compile(
 
 @dataclass(slots=True, eq=False)
 class Word:
+    """A symbol, a keyword or a literal."""
+
     kind: str  # number, keyword, symbol, quoted or string
     text: str  # a quoted symbol is without its bars, since |x| and x are one symbol
     start: int
@@ -40,6 +42,8 @@ class Word:
 
 @dataclass(slots=True, eq=False)
 class Group:
+    """The items between two brackets."""
+
     items: list[Word | Group]
     start: int
     end: int

@@ -23,6 +23,8 @@ Bindings = dict[str, list[Value]]  # for each name, the innermost is last
 
 @dataclass(eq=False)
 class Function:
+    """A function that the script defines."""
+
     parameters: list[tuple[str, str]]  # names and sorts
     sort: str
     body: Expression

@@ -13,6 +13,8 @@ _AFTER_ITEM = (",", "and", "or", ")")
 
 @dataclass(slots=True)
 class Chain:
+    """A chain of comparisons that is being read."""
+
     sides: list[list[Polynomial]]
     start: int
     end: int  # the token after it
