@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from certsos.errors import Unfinished
 from certsos.proofs.status import Reason
@@ -14,8 +15,7 @@ from certsos.runtime.supervisor import Stop, on_caller, supervise
 from certsos.warning_log import warning_log
 
 
-@dataclass(frozen=True)
-class Ending[Evidence]:
+class Ending[Evidence](NamedTuple):
     """How a call under a time limit has ended."""
 
     incumbent: Evidence | None  # None if the call ended while it was still reading

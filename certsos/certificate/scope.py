@@ -1,7 +1,7 @@
 """What a step may refer to: the names of its proof, and the facts of its case."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from certsos.algebra.definition import Definition, closure
 from certsos.algebra.formula import Atom, Or
@@ -30,8 +30,7 @@ def cited(facts: Sequence[Fact], k: int, *relations: str) -> Atom:
     raise Invalid(f"this case has no fact {k} that is {' or '.join(relations)} 0")
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(NamedTuple):
     """Each definition is a function of the variables, with a value at every point."""
 
     variables: Sequence[str]

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from certsos._version import __version__
@@ -64,14 +65,21 @@ def _relaxation(parser: argparse.ArgumentParser, solves: bool) -> None:
     solving("--no-cases", dest="cases", action="store_false", help="look for one polynomial identity only")
 
 
-def grammar(wanted: str | None = None) -> argparse.ArgumentParser:
-    """If one command is `wanted`, the others lack their long lists of options, which take time to build."""
-    parser = _Parser(prog="certsos", description="Exact rational proofs for polynomial inequalities and optimisation.")
+def grammar(wanted: str | None = None, width: int | None = None) -> argparse.ArgumentParser:
+    """If one command is `wanted`, the others lack their long lists of options, which take time to build.
+
+    So does finding the terminal's `width`, which only the help needs.
+    """
+    formatter = partial(argparse.HelpFormatter, width=width)
+    description = "Exact proofs for inequalities and optimisation problems."
+    parser = _Parser(prog="certsos", description=description, formatter_class=formatter)
     parser.add_argument("--version", action="version", version=f"certsos {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
-        made = commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + ".")
+        made = commands.add_parser(
+            name, help=text, description=text[0].upper() + text[1:] + ".", formatter_class=formatter
+        )
         made.add_argument("--json", action="store_true", help="print one JSON object; in a batch, one to a line")
         return made
 
@@ -130,7 +138,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     """A word such as -x^2+1 is an expression. Only -h, -o, -oFILE.ENDING and --words are options."""
     option = re.compile(r"-|--|-[ho]|-o\S*\.[a-z][a-z-]+|--[a-z][a-z-]*(=.*)?", re.DOTALL)
     escaped = [_ESCAPE + word if word.startswith("-") and not option.fullmatch(word) else word for word in words]
-    return grammar(next((word for word in words if word.isalpha()), None)).parse_args(escaped)
+    width = None if {"-h", "--help"} & set(words) else 80
+    return grammar(next((word for word in words if word.isalpha()), None), width).parse_args(escaped)
 
 
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:

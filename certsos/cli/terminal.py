@@ -1,6 +1,5 @@
 """Exit statuses, and the progress line."""
 
-import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -32,6 +31,8 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
         now, head = time.monotonic() - started, text.partition("iteration")[0]
         if now > QUIET and (now > drawn + REDRAW or head != stage):
             drawn, stage = now, head
+            import shutil
+
             line = f"{now:.0f} s  {text}"[: shutil.get_terminal_size().columns - 1]
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 

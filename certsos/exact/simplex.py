@@ -6,6 +6,7 @@ A value is a pair (a, b), which stands for a + b * delta with delta a positive i
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
@@ -79,8 +80,7 @@ class _Tableau:
         return [a + delta * b for a, b in self.values]
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """Weights for the rows that sum to a contradiction, or values for the monomials. Neither, if the effort ran out."""
 
     weights: dict[int, fmpq] | None

@@ -1,7 +1,8 @@
 """What a proof in steps states, as hypotheses and a conclusion."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from certsos.algebra.definition import Definition
 from certsos.algebra.formula import SIGNS, Atom, Formula, Or, atoms, conjuncts, negated
@@ -12,8 +13,7 @@ from certsos.certificate.steps import CaseProof
 from certsos.exports.notation import Notation
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     """What a proof states, as hypotheses and a conclusion."""
 
     hypotheses: list[Atom | Or]

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from certsos.algebra.definition import Kind
 
 INFINITY = math.inf
 
 
-@dataclass(frozen=True, slots=True)
-class Curve:
+class Curve(NamedTuple):
     """Values and slopes are limits at the ends of the domain. A list of points covers one period, if there is one."""
 
     value: Callable[[float], float]

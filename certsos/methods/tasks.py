@@ -30,7 +30,7 @@ class Deadline(Exception):
     """The step whose turn it is would not end in time. That stops every method: the clock must not choose another."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ProblemTask(Task[str]):
     """A whole problem. Each method gives its evidence to the incumbent, and returns why that falls short."""
 
@@ -72,7 +72,7 @@ class MinimumTask(ProblemTask):
         return self.incumbent.status != "bounded" or SOS in self.results or BRANCH_AND_BOUND in self.work
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BoundTask(Task[bool]):
     """Give the incumbent a proof of this bound on its objective or, without one, that nothing is feasible."""
 
@@ -82,7 +82,7 @@ class BoundTask(Task[bool]):
     bound: fmpq | None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class LeafTask(Task[Any]):
     """Refute a case that has no disjunction, and that presolve has left."""
 
@@ -104,7 +104,7 @@ class LeafTask(Task[Any]):
         return cast(T, self._analyses[analysis])
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BoxTask(Task[Any]):
     """Refute facts that fail by a margin. They may mention the auxiliary definitions of the statement's theory."""
 
@@ -114,7 +114,7 @@ class BoxTask(Task[Any]):
     budget: Budget
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class InequalityTask(Task[Any]):
     """Refute a leaf by proving its claim, in the form that this has in the rewritten case."""
 
@@ -125,7 +125,7 @@ class InequalityTask(Task[Any]):
     setting: Setting
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class IdentityTask(Task[Any]):
     """Find sums M and R with M * f = R, for the claim f >= 0."""
 

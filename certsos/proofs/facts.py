@@ -8,7 +8,7 @@ case whose own are not among them has refuted its parent.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
@@ -148,8 +148,7 @@ def either(disjunction: Disjunction, branches: Sequence[Branch]) -> Refutation:
     return _fork(disjunction, (), branches)
 
 
-@dataclass(frozen=True, slots=True)
-class Lemma:
+class Lemma(NamedTuple):
     """The fact's negation is refuted. If that is by an identity times * polynomial = a sum, the sum is `equals`."""
 
     negation: Fact
@@ -162,8 +161,7 @@ class Lemma:
         return self.proof.beyond([self.negation])
 
 
-@dataclass(frozen=True, slots=True)
-class Rounding:
+class Rounding(NamedTuple):
     """A fact follows from this one by the rule `round`."""
 
     fact: Fact
@@ -174,8 +172,7 @@ class Rounding:
         return frozenset([self.fact])
 
 
-@dataclass(frozen=True, slots=True)
-class Averaging:
+class Averaging(NamedTuple):
     """A fact follows by the rule `mean`."""
 
     nonnegative: tuple[Fact, ...]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
@@ -44,8 +44,7 @@ class Source:
     solver: str
 
 
-@dataclass(frozen=True)
-class Attained:
+class Attained(NamedTuple):
     """A witness that has passed its test."""
 
     witness: Witness

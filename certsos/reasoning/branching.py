@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from certsos.algebra.formula import SIGNS, And, Atom, Formula
 from certsos.algebra.polynomial import Polynomial
@@ -17,8 +18,7 @@ TERMS_PER_WORK = 1e5
 DECAY = 0.9
 
 
-@dataclass(frozen=True)
-class Signs:
+class Signs(NamedTuple):
     """Cases for a polynomial, which cover all of its signs."""
 
     on: Polynomial

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
@@ -24,8 +24,7 @@ MAX_DEGREE = 12
 OVERRUN = 100
 
 
-@dataclass(frozen=True)
-class _Member:
+class _Member(NamedTuple):
     """A polynomial of the ideal."""
 
     fact: Fact

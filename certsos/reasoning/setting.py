@@ -54,7 +54,7 @@ class Setting:
         return opposite(negation, proof) if proof else None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CaseTask(Task[Refutation]):
     """Refute a case. A method raises Satisfiable if it has a solution."""
 

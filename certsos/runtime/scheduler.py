@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 from certsos.errors import TooLarge
 from certsos.runtime.budget import Budget, OutOfTime
@@ -21,8 +21,7 @@ type Work[T] = Generator[float | Task[Any], None, T]
 type Steps[T] = Generator[float, None, T]  # work that needs no other method
 
 
-@dataclass(frozen=True)
-class Boost:
+class Boost(NamedTuple):
     """So many times a job's share, while its own work is between `start` and `end`."""
 
     factor: float
@@ -30,8 +29,7 @@ class Boost:
     end: float = math.inf
 
 
-@dataclass(frozen=True)
-class Job[T]:
+class Job[T](NamedTuple):
     """Work, with the terms on which it gets its turns."""
 
     work: Work[T]
@@ -43,7 +41,7 @@ class Job[T]:
     name: str | None = None  # of its method. A job without one counts for the method that asked for it
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Task[T]:
     """A question for several jobs at once. The strategy chooses them by its `kind`."""
 
@@ -62,7 +60,7 @@ class Task[T]:
         return False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class _Alternatives[T](Task[T]):
     """A task whose jobs are given, and not chosen by the strategy."""
 

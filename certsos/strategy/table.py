@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from certsos.runtime.method import Method
 from certsos.runtime.scheduler import Boost, Job, Task, Work
 
 
-@dataclass(frozen=True)
-class Row[K: Task[Any]]:
+class Row[K: Task[Any]](NamedTuple):
     """The first row of a method whose condition holds is the one that counts. `Job` explains the numbers."""
 
     method: Method[K]
@@ -30,8 +28,7 @@ class Row[K: Task[Any]]:
         return (yield from self.method.run(task))
 
 
-@dataclass(frozen=True)
-class Table[K: Task[Any]]:
+class Table[K: Task[Any]](NamedTuple):
     """The first table of a task's kind whose condition holds is the one that counts. Ties go to the earlier row."""
 
     kind: str

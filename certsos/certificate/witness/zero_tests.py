@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpz
 
@@ -69,8 +69,7 @@ class Zeros:
                 self._waiting.append(add_into({}, zero, shift=shift))
 
 
-@dataclass(frozen=True)
-class Size:
+class Size(NamedTuple):
     """Bounds on an algebraic number. By Liouville's inequality, if it is not 0 then it is at least 2^-`bits`."""
 
     height: int  # its absolute logarithmic Weil height, in bits, is at most this

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from flint import arb, ctx, fmpq, fmpz_mat
 
@@ -49,7 +48,7 @@ def simplices(mean: Averaging) -> Iterator[Averaging]:
         taken = {k: before[k] - left.get(k, ZERO) for k in weights}
         total = sum(taken.values(), ZERO)
         outer = tuple((m, c * taken[k] / w, taken[k] / total) for k, (m, c, w) in enumerate(mean.outer) if k in taken)
-        yield replace(mean, outer=outer, inner=(inner, b * total))
+        yield mean._replace(outer=outer, inner=(inner, b * total))
 
 
 def _reduced(weights: dict[int, fmpq], by: dict[int, fmpq]) -> dict[int, fmpq]:

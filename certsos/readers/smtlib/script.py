@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -18,8 +19,7 @@ from certsos.readers.source import Source
 Decision = tuple[str, Sequence[tuple[fmpq, fmpq]] | None]
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """A command that asks about the latest check-sat, and has a response only after one status."""
 
     status: str

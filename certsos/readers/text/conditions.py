@@ -3,7 +3,7 @@
 One that quantifies or conditions a single constraint, or that ends a second claim, has another meaning.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from certsos.algebra.problem import Goal
 from certsos.readers.draft import Draft
@@ -28,8 +28,7 @@ _SECOND_CLAIM = (
 )
 
 
-@dataclass(frozen=True)
-class _Clause:
+class _Clause(NamedTuple):
     """A keyword and the tokens up to the next."""
 
     keyword: int

@@ -1,6 +1,6 @@
 """Rewriting by an equality c * v^n + (lower powers of v) == 0, where c is not zero."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -20,8 +20,7 @@ def by_powers(p: Polynomial, v: int) -> dict[int, Polynomial]:
     return parts
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     """`unit` is a strict fact whose value as a term is cofactor * c. There is none where c is a constant."""
 
     equality: Fact
