@@ -14,6 +14,8 @@ from flint import fmpq
 from certsos.algebra.formula import Atom, Formula, atoms, conjuncts
 from certsos.algebra.polynomial import constant, degree
 from certsos.algebra.problem import Goal, Problem
+from certsos.certificate.limits import Meter
+from certsos.certificate.rules import first_facts
 from certsos.certificate.statement import proves_empty
 from certsos.certificate.steps import CaseProof
 from certsos.certificate.witness import Witness, value_at
@@ -66,8 +68,7 @@ def _ignores_claim(incumbent: Incumbent) -> bool:
         return False
     from certsos.exports.prose.tree import named_facts
 
-    defining = sum(len(d.facts(i)) for i, d in enumerate(proof.definitions, len(proof.variables)))
-    end = defining + len(conjuncts(proof.hypotheses)) + (not problem.claim)
+    end = len(first_facts(proof, Meter())) - bool(problem.claim)
     denied = range(end - (len(conjuncts(proof.hypotheses[-1:])) if problem.claim else 1), end)
     return not any(k in denied for step in proof.steps for k in named_facts(step))
 

@@ -75,3 +75,9 @@ def test_without_time_or_a_valid_proof_nothing_is_claimed(monkeypatch):
 def test_a_short_contradiction_among_long_hypotheses():
     given = [" + ".join(f"x{i}" for i in range(700)) + " >= 1", "y > 1", "y < 1"]
     assert vacuity._is_contradictory(vacuity._hypotheses_of(read_problem("prove y >= 0", given)), UNLIMITED)
+
+
+def test_the_domain_of_a_power_is_not_taken_for_the_claim():
+    problem = read_problem("prove x^y + exp(1) > pi/2")
+    assert (incumbent := Incumbent(problem)).add(certsos.prove(problem).certificate._proof)
+    assert not vacuity.is_vacuous(incumbent, UNLIMITED)
