@@ -88,7 +88,7 @@ def _conditions(proof: CaseProof, notation: Notation, is_shortened: bool) -> str
     followed = [*hypotheses, *needed][: len(parts) - 1]
     inequalities = (fact for fact in followed if isinstance(fact, Atom) and fact.relation[0] == ">")
     takes_commas = all(ends_in_number(fact, notation) for fact in inequalities)
-    return (", " if takes_commas and not declared else "; ").join(parts + declared)
+    return (", " if takes_commas and not (declared or signs.alternatives) else "; ").join(parts + declared)
 
 
 def _witness_text(proof: CaseProof) -> str:

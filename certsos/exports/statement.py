@@ -174,7 +174,8 @@ def _shortened(problem: Problem, notation: Notation) -> str:
 def declarations(problem: Problem | CaseProof, notation: Notation) -> Iterator[tuple[str, str]]:
     """For a constant that would be read as a variable, and for a variable that would be read as a constant."""
     shown = dict(zip(notation.names[len(problem.variables) :], problem.definitions))
-    functions = [d for text, d in shown.items() if not handler(d).is_algebraic and text not in ("pi", "e", r"\pi")]
+    shown = {text: d for text, d in shown.items() if not handler(d).is_algebraic}
+    functions = [d for text, d in shown.items() if text not in ("pi", "e", r"\pi")]
     constants = [name for name in ("e", *(() if functions else ("pi", r"\pi"))) if name in shown]
     yield from (("constant", name) for name in constants)
     for i, name in enumerate(problem.variables if functions else ()):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from certsos.algebra.formula import Atom
 from certsos.algebra.rational import ONE
 from certsos.exports.prose.analysis.claims import Claim
-from certsos.exports.prose.analysis.equations import Equation, Factor, Term, equation_of, merged, product_of
+from certsos.exports.prose.analysis.equations import Equation, Factor, Term, merged
 from certsos.exports.prose.analysis.expressions import mirrored
 from certsos.exports.prose.analysis.page import Passage, Place, Subject, Task
 from certsos.exports.prose.formulas import Summand
@@ -39,7 +39,7 @@ def value_of(place: Place, claim: Claim, subject: Subject, may_name: bool = True
     reasons, say = place.reasons, place.say
     if claim.is_equality:
         return Value(say.compared(subject.text, "=="), reasons.notable([claim]))
-    if not (product := product_of(reasons, claim)).weight:
+    if not (product := reasons.product(claim)).weight:
         return Value(say.compared(subject.text, "=="), reasons.equalities(claim))
     later, named = reasons.notable([factor.claim for factor in product.factors if factor.claim]), list[Claim]()
 
@@ -64,13 +64,13 @@ def value_of(place: Place, claim: Claim, subject: Subject, may_name: bool = True
 
 
 def by_identity(place: Place, claim: Claim, core: Node, subject: Subject | None) -> Passage:
-    if not (equation := equation_of(place.reasons, claim)):
+    if not (equation := place.reasons.equation(claim)) or not merged(equation.below).weight:
         return by_facts(place, claim, core, subject)
     return _by_product(place, claim, subject) if len(equation.terms) <= 1 else _by_sum(place, claim, equation, subject)
 
 
 def _by_product(place: Place, claim: Claim, subject: Subject | None) -> Passage:
-    reasons, page, factors = place.reasons, place.page, product_of(place.reasons, claim).factors
+    reasons, page, factors = place.reasons, place.page, place.reasons.product(claim).factors
     same = factors[0].claim if [factor.exponent for factor in factors] == [1] else None
     if same and place.stated(same) == place.stated(claim):
         ratio = claim.polynomial[lead := max(claim.polynomial)] / same.polynomial.get(lead, ONE)

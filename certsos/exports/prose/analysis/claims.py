@@ -36,7 +36,7 @@ class Depth(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """With `proof`, the steps from there on refute `negation`. With `step`, that adds it. With neither it is assumed."""
+    """The steps from `proof` on refute its `negation`, or else `step` adds it. With neither, it is assumed."""
 
     formula: Atom | Or | None  # None is a contradiction
     proof: Node | None = None
@@ -148,7 +148,7 @@ class Claims:
         return not uses or uses[0].number >= self.core(claim).number
 
     def parts(self, denial: Fact) -> list[Claim] | None:
-        """The comparisons that the whole proof shows, if all it does with this `or` of their negations is to split it."""
+        """The comparisons that the whole proof shows, if it only splits this `or` of their negations."""
         node = self.core(Claim(None, self.root, denial))
         is_split = denial.uses == [node] and isinstance(node.step, Either) and node.cases
         if not is_split or not all(len(own) == 1 and isinstance(own[0].formula, Atom) for own in node.cases):

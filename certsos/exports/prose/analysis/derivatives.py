@@ -11,7 +11,6 @@ from certsos.algebra.polynomial import scale, subtract, variable
 from certsos.certificate.steps import MeanValue
 from certsos.exports.prose.analysis.algebra import Value, value_of
 from certsos.exports.prose.analysis.claims import Claim
-from certsos.exports.prose.analysis.equations import product_of
 from certsos.exports.prose.analysis.expressions import mirrored
 from certsos.exports.prose.analysis.page import Function, Passage, Place, Subject
 from certsos.exports.prose.analysis.reasons import Rise
@@ -23,12 +22,10 @@ from certsos.exports.prose.sentences import joined
 _PRIMES = 3
 
 
-def introduced(place: Place, step: MeanValue, function: Function, times: fmpq) -> str:
-    """f(x), with its definition where it first appears. It is this multiple of the step's function."""
-    say = place.page.expressions(step.lemma)
-    call, is_new = f"{function.name}({say.notation.names[step.variable]})", not function.is_defined
-    function.is_defined = True
-    return f"{call} := {say.text(scale(step.function, times))}" if is_new else call
+def introduced(function: Function) -> str:
+    """f(x), with its definition where it first appears."""
+    is_new, function.is_defined = not function.is_defined, True
+    return function.meaning if is_new else function.meaning.partition(" := ")[0]
 
 
 def derivative(inner: Place, step: MeanValue, function: Function, times: fmpq) -> tuple[list[str], Value | None]:
@@ -38,8 +35,8 @@ def derivative(inner: Place, step: MeanValue, function: Function, times: fmpq) -
     if not (parts := reasons.parts(reasons.first[-2])):  # the lemma's last hypothesis, which denies that sign
         sign = say.compared(subject.text, mirrored(step.relation, times))
         return [sign, " ", *summary_of(step.lemma, type(say.notation))], None
-    is_named = name.count("'") < _PRIMES and (everywhere := reasons.unconditional(parts[-1])) is not None
-    if is_named and everywhere:
+    is_named, is_smooth = False, len(parts) == 1  # the others would be conditions for that
+    if is_smooth and name.count("'") < _PRIMES and (everywhere := reasons.unconditional(parts[-1])):
         is_named = inner.page.function(step.lemma, step.variable, scale(everywhere, times), name)[0].name == name
     value = value_of(inner, parts[-1], subject, may_name=not is_named)
     return [value.text], value
@@ -52,9 +49,10 @@ def _start(place: Place, rise: Rise, function: Function, times: fmpq) -> Value:
     return Value(place.say.compared(subject.text, "==", place.say.text(scale(rise.value, times))), [])
 
 
-def _opening(place: Place, claim: Claim, rise: Rise, function: Function, times: fmpq) -> Math:
+def statement(place: Place, claim: Claim, rise: Rise, function: Function, times: fmpq) -> Math:
+    """The claim, as one about this multiple of its function."""
     least = place.say.text(scale(rise.value, times)) if rise.is_difference else "0"
-    left = introduced(place, rise.step, function, rise.side * times)
+    left = introduced(function)
     return place.say.compared(left, mirrored(claim.atom.relation, times), least)
 
 
@@ -81,7 +79,7 @@ def _is_understood(place: Place, inner: Place, rise: Rise) -> bool:
 
 def rising(place: Place, claim: Claim, rise: Rise) -> Passage:
     (function, times), inner, link = place.page.function_of(rise), place.within(rise.step.lemma), [" and "]
-    opening, start = _opening(place, claim, rise, function, times), _start(place, rise, function, times)
+    opening, start = statement(place, claim, rise, function, times), _start(place, rise, function, times)
     if not _is_understood(place, inner, rise):
         inner, where = _interval(inner, rise.step)
         link = [" and, for ", *where, ", "]
@@ -104,12 +102,12 @@ def side_of(place: Place, case: Claim) -> Side | None:
     reasons, say = place.reasons, place.say
     if not isinstance(case.formula, Atom) or case.is_equality or reasons.equalities(case):
         return None
-    product = product_of(reasons, case)
+    product = reasons.product(case)
     notable = reasons.notable([factor.claim for factor in product.factors if factor.claim])
     if len(notable) != 1 or not (rise := reasons.rise(notable[0])) or rise.is_difference:
         return None
     function = place.page.expressions(rise.step.lemma).text(scale(rise.step.function, rise.side))
-    start = rise.start and (rise.start.formula, say.sum([first := product_of(reasons, rise.start)]))
+    start = rise.start and (rise.start.formula, say.sum([first := reasons.product(rise.start)]))
     needs = reasons.premises(rise.node) + (reasons.equalities(rise.start) if rise.start else [])
     needs += reasons.notable([factor.claim for factor in first.factors if factor.claim]) if start else []
     return Side(case, notable[0], rise, (say.sum([product]), notable[0].formula, function, rise.base, start, needs))
@@ -123,7 +121,7 @@ def from_both_sides(place: Place, sides: Sequence[Side], subject: Subject | None
     if place.stated(case) != place.stated(factor):
         value = value_of(place, case, subject or Subject(place.say.text(case.polynomial)))
         product = [value.text, ", as " if function.is_defined else ", where "]
-    opening, start = _opening(place, factor, rise, function, times), _start(place, rise, function, times)
+    opening, start = statement(place, factor, rise, function, times), _start(place, rise, function, times)
     place.write(*product, opening, ", since ", start.text, " and:")
     for side in sides:
         inner, where = _interval(place.within(side.rise.step.lemma).inside(), side.rise.step)

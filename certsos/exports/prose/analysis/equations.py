@@ -11,7 +11,7 @@ from flint import fmpq
 from certsos.algebra.definition import Kind
 from certsos.algebra.polynomial import Polynomial, constant
 from certsos.algebra.rational import ONE, ZERO
-from certsos.certificate.steps import Identity
+from certsos.certificate.steps import CaseProof, Identity
 from certsos.exports.prose.analysis.claims import Claim, Claims
 from certsos.exports.prose.products import primitive, squares_of
 from certsos.exports.prose.symmetry import Frozen, frozen
@@ -43,22 +43,64 @@ class Equation:
     below: Term
 
 
-def equation_of(claims: Claims, claim: Claim) -> Equation | None:
-    """None unless an identity settles an inequality, and has its negation once, in one term."""
-    if not (claim.proof and claim.negation and claim.atom.relation[0] == ">" and claims.is_direct(claim)):
-        return None
-    if not (found := _terms(claims.core(claim))):
-        return None
-    rest, below = list[Term](), list[Term]()
-    for (facts, root), weight in found.items():
-        if facts.count(claim.negation) > 1:
+class Equations(Claims):
+    def __init__(self, proof: CaseProof) -> None:
+        super().__init__(proof)
+        self._equations: dict[Claim, Equation | None] = {}
+        self._products: dict[tuple[Claim, int], Term] = {}
+
+    def equation(self, claim: Claim) -> Equation | None:
+        """None unless an identity settles an inequality, and has its negation once, in one term."""
+        if claim not in self._equations:
+            self._equations[claim] = self._equation(claim)
+        return self._equations[claim]
+
+    def product(self, claim: Claim, nesting: int = _NESTING) -> Term:
+        """Its polynomial as a product of factors that are no products in turn. At worst it is its only factor."""
+        if (claim, nesting) not in self._products:
+            self._products[claim, nesting] = self._product(claim, nesting)
+        return self._products[claim, nesting]
+
+    def _equation(self, claim: Claim) -> Equation | None:
+        if not (claim.proof and claim.negation and claim.atom.relation[0] == ">" and self.is_direct(claim)):
             return None
-        factors = [Factor(dict(root), 2)] * any(m for m, _ in root)
-        for fact in (fact for fact in facts if fact is not claim.negation):
-            is_signed = fact.atom.relation != "!="
-            factors.append(Factor(fact.polynomial, 1, claims.of(fact)) if is_signed else Factor(fact.polynomial, 2))
-        (below if claim.negation in facts else rest).append(Term(weight, tuple(factors)))
-    return Equation(rest, below[0]) if len(below) == 1 else None
+        if not (found := _terms(self.core(claim))):
+            return None
+        rest, below = list[Term](), list[Term]()
+        for (facts, root), weight in found.items():
+            if facts.count(claim.negation) > 1:
+                return None
+            factors = [Factor(dict(root), 2)] * any(m for m, _ in root)
+            for fact in (fact for fact in facts if fact is not claim.negation):
+                is_signed = fact.atom.relation != "!="
+                factors.append(Factor(fact.polynomial, 1, self.of(fact)) if is_signed else Factor(fact.polynomial, 2))
+            (below if claim.negation in facts else rest).append(Term(weight, tuple(factors)))
+        return Equation(rest, below[0]) if len(below) == 1 else None
+
+    def _product(self, claim: Claim, nesting: int) -> Term:
+        equation = self.equation(claim) if nesting else None
+        if not equation or len(equation.terms) > 1:
+            return merged(Term(ONE, (Factor(claim.polynomial, 1, claim),)))
+        if not equation.terms:
+            return Term(ZERO)
+        (above,), below = equation.terms, equation.below
+        weight, factors = above.weight / below.weight, list[Factor]()
+        for sign, factor in [*((1, f) for f in above.factors), *((-1, f) for f in below.factors)]:
+            if factor.claim and not self._is_simplest(factor.polynomial):
+                inner = self.product(factor.claim, nesting - 1)
+                if inner.weight or sign > 0:
+                    weight *= inner.weight**sign
+                    factors += [f._replace(exponent=sign * f.exponent) for f in inner.factors]
+                    continue
+            factors.append(factor._replace(exponent=sign * factor.exponent))
+        return merged(Term(weight, tuple(factors))) if weight else Term(ZERO)
+
+    def _is_simplest(self, p: Polynomial) -> bool:
+        """Whether it is a variable or a function alone. So cos(x) stays, though its sign is that of sin(x + pi/2)."""
+        if [len(m) for m in p] != [1]:
+            return False
+        (i,), scope = max(p), self.scope
+        return i < len(scope.variables) or scope.definition(i).kind in (Kind.SIN, Kind.COS, Kind.PI)
 
 
 def _terms(node: Node) -> dict[tuple[tuple[Fact, ...], Frozen], fmpq]:
@@ -76,26 +118,6 @@ def _terms(node: Node) -> dict[tuple[tuple[Fact, ...], Frozen], fmpq]:
     return found
 
 
-def product_of(claims: Claims, claim: Claim, nesting: int = _NESTING) -> Term:
-    """Its polynomial as one product, whose factors are no products in turn. At worst that is the polynomial itself."""
-    equation = equation_of(claims, claim) if nesting else None
-    if not equation or len(equation.terms) > 1:
-        return merged(Term(ONE, (Factor(claim.polynomial, 1, claim),)))
-    if not equation.terms:
-        return Term(ZERO)
-    (above,), below = equation.terms, equation.below
-    weight, factors = above.weight / below.weight, list[Factor]()
-    for sign, factor in [*((1, f) for f in above.factors), *((-1, f) for f in below.factors)]:
-        if factor.claim and not _is_simplest(claims, factor.polynomial):
-            inner = product_of(claims, factor.claim, nesting - 1)
-            if inner.weight or sign > 0:
-                weight *= inner.weight**sign
-                factors += [f._replace(exponent=sign * f.exponent) for f in inner.factors]
-                continue
-        factors.append(factor._replace(exponent=sign * factor.exponent))
-    return merged(Term(weight, tuple(factors))) if weight else Term(ZERO)
-
-
 def merged(term: Term) -> Term:
     """With coprime integer coefficients in each factor, and equal factors as one power."""
     weight, found = term.weight, dict[Frozen, Factor]()
@@ -108,11 +130,3 @@ def merged(term: Term) -> Term:
             earlier = found.get(frozen(p), Factor(p, 0))
             found[frozen(p)] = Factor(p, earlier.exponent + exponent, earlier.claim or claim)
     return Term(weight, tuple(factor for factor in found.values() if factor.exponent))
-
-
-def _is_simplest(claims: Claims, p: Polynomial) -> bool:
-    """Whether it is a variable or a function alone. So cos(x) stays, though its sign is that of sin(x + pi/2)."""
-    if [len(m) for m in p] != [1]:
-        return False
-    (i,), scope = max(p), claims.scope
-    return i < len(scope.variables) or scope.definition(i).kind in (Kind.SIN, Kind.COS, Kind.PI)

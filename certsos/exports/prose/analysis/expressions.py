@@ -50,7 +50,7 @@ class Expressions:
         return self.notation.composites.folded(self._at(p))
 
     def text(self, p: Polynomial) -> str:
-        return self._formulas.polynomial(self._folded(p))
+        return self._formulas.polynomial(p) if (p := self._folded(p)) else "0"
 
     def compared(self, left: str, relation: str, right: str = "0") -> Math:
         return Math(f"{left} {self.notation.relation(relation)} {right}")
@@ -104,7 +104,8 @@ class Expressions:
     def _term(self, term: Term, label: Callable[[Factor], Summand | None]) -> str:
         notation, weight, sides = self.notation, term.weight, (list[str](), list[str]())
         for factor in term.factors:
-            c, texts = label(factor) or self._formulas.factor(self._folded(factor.polynomial))
+            p = self._folded(factor.polynomial)
+            c, texts = label(factor) or (self._formulas.factor(p) if p else (ONE, ("0",)))
             weight *= c**factor.exponent
             if texts and abs(factor.exponent) > 1:
                 texts = (notation.raised(notation.product(ONE, texts), abs(factor.exponent)),)

@@ -19,7 +19,7 @@ from certsos.exports.prose.lines import Line, Math
 from certsos.exports.prose.products import primitive
 from certsos.exports.prose.sentences import joined
 
-_REASON = re.compile(",? by (?!the )")
+_REASON = re.compile(",? by (?!the )|, since the ")
 
 
 class Library:
@@ -94,6 +94,7 @@ type Passage = Iterator[Task]
 class Function:
     name: str
     factor: fmpq  # it is this multiple of the polynomial under which it is listed
+    meaning: str  # as f(x) := ...
     is_defined: bool = False
 
 
@@ -117,7 +118,8 @@ class Page:
         for sign in (ONE, -ONE):
             if found := self._functions.get((say.text(scale(p, sign)), lemma.variables[x])):
                 return found, found.factor * sign / size
-        found = Function(name or self._names.function(), size, is_defined=bool(name))
+        letter = name or self._names.function()
+        found = Function(letter, size, f"{letter}({say.notation.names[x]}) := {say.text(f)}", is_defined=bool(name))
         self._functions[say.text(p), lemma.variables[x]] = found
         return found, ONE
 
@@ -147,11 +149,15 @@ class Page:
         for inner in body[1:]:
             inner.depth -= (inner.depth > body[0].depth) * (body[0].depth - line.depth)
 
-    def meanings(self) -> Iterator[Line]:
-        """Of the names that the text uses for long definitions."""
+    def meanings(self, theorem: Notation) -> Iterator[Line]:
+        """Of the functions and long definitions that the text names, and that neither it nor the theorem defines."""
         text = " ".join(item for line in self.lines for item in line.items)
+        for function in self._functions.values():
+            if not function.is_defined and f"{function.name}(" in text:
+                text += function.meaning
+                yield Line(0, ["Above, ", Math(function.meaning), "."])
         for notation in (say.notation for say in self._expressions.values()):
             for i in reversed(notation.named):
-                if notation.names[i] in text:
+                if notation.names[i] in text and notation.meaning(i) not in map(theorem.meaning, theorem.named):
                     text += (meaning := f"{notation.names[i]} := {notation.named[i]}")
                     yield Line(0, ["Above, ", Math(meaning), "."])

@@ -10,8 +10,8 @@ from certsos.algebra.polynomial import Polynomial, Substitution, degree, scale, 
 from certsos.algebra.rational import ONE
 from certsos.certificate.scope import Scope
 from certsos.certificate.steps import CaseProof, Define, Identity, Instance, MeanValue
-from certsos.exports.prose.analysis.claims import Claim, Claims, Depth
-from certsos.exports.prose.analysis.equations import equation_of, product_of
+from certsos.exports.prose.analysis.claims import Claim, Depth
+from certsos.exports.prose.analysis.equations import Equations
 from certsos.exports.prose.tree import Node
 
 # The sign of one of these, less its value at a point, is known from its graph.
@@ -34,7 +34,7 @@ class Rise:
     is_difference: bool  # the claim is about f(x) - f(base)
 
 
-class Reasons(Claims):
+class Reasons(Equations):
     def rise(self, claim: Claim) -> Rise | None:
         """If the claim is one use of the mean value theorem, from a fixed point to a variable."""
         if not isinstance(claim.formula, Atom) or claim.depth < Depth.DEEP:
@@ -125,7 +125,7 @@ class Reasons(Claims):
         if is_linear and claim.polynomial.get(()) == -claim.polynomial[(i,)] and self.logarithms(claim):
             return True
         rise = self.rise(claim) if is_linear else None
-        return bool(rise and (not rise.start or not product_of(self, rise.start).weight))
+        return bool(rise and (not rise.start or not self.product(rise.start).weight))
 
     def notable(self, claims: list[Claim]) -> list[Claim]:
         """Those that are not evident, and what is deep beneath the others."""
@@ -156,7 +156,7 @@ class Reasons(Claims):
 
     def unconditional(self, claim: Claim) -> Polynomial | None:
         """The one factor of its product form, with its weight, if the two are equal for all values of the variables."""
-        product = product_of(self, claim)
+        product = self.product(claim)
         if [factor.exponent for factor in product.factors] != [1] or not product.factors[0].claim:
             return None
         waiting, seen = [claim], {product.factors[0].claim}
@@ -194,12 +194,13 @@ class Reasons(Claims):
 
     def equalities(self, claim: Claim) -> list[Claim]:
         """The notable ones among those that its product form leaves out."""
-        found, waiting = list[Claim](), [claim]
+        found, waiting, seen = list[Claim](), [claim], {claim}
         while waiting:
-            if (equation := equation_of(self, one := waiting.pop())) and len(equation.terms) <= 1:
+            if (equation := self.equation(one := waiting.pop())) and len(equation.terms) <= 1:
                 beneath = self.beneath(one)
                 found += [e for e in self.notable([b for b in beneath if b.is_equality]) if e.is_equality]
-                waiting += [b for b in beneath if b.depth is Depth.DEEP and not b.is_equality]
+                waiting += [b for b in beneath if b.depth is Depth.DEEP and not b.is_equality and b not in seen]
+                seen.update(beneath)
         return found
 
 

@@ -48,19 +48,22 @@ def outlined(steps: Sequence[Step]) -> str:
 
 def summary(steps: Sequence[Step], scope: Scope, name: Callable[[int], str]) -> list[str]:
     """Words that follow a claim, and begin with `by`. `name` writes a variable."""
-    derived = {k for k, (a, b) in enumerate(pairwise(steps)) if is_dichotomy(a) and isinstance(b, Identity)}
-    splits = (step for k, step in enumerate(steps) if isinstance(step, Split) and k not in derived)
-    on = [i for i in scope.closure(variables_of(m for s in splits for m in s.on)) if i < len(scope.variables)]
-    over = joined([Math(name(i)) for i in on]) if len(on) <= _NAMED else [counted(len(on), "variable")]
     kinds = Counter(map(type, steps))
-    boxes, identities = kinds[Box], kinds[Identity] - len(derived)
-    if boxes + identities <= 1:
-        words = [BY_INTERVALS if boxes else "by algebra"]
-    elif not identities:
-        words = [f"by interval arithmetic on {boxes:,} boxes", *([" in ", *over] if on else [])]
+    boxes, identities = kinds[Box], kinds[Identity]
+    # Among boxes, a split whose first case is an identity only derives a bound or a condition of definedness.
+    derived = {k for k, (a, b) in enumerate(pairwise(steps)) if is_dichotomy(a) and isinstance(b, Identity)}
+    is_on_boxes = boxes and identities == len(derived)
+    splits = (step for k, step in enumerate(steps) if isinstance(step, Split) and not (is_on_boxes and k in derived))
+    on = [i for i in scope.closure(variables_of(m for s in splits for m in s.on)) if i < len(scope.variables)]
+    names = joined([Math(name(i)) for i in on]) if len(on) <= _NAMED else [counted(len(on), "variable")]
+    over = [" in ", *names] if on else []
+    if is_on_boxes:
+        words = [BY_INTERVALS, f" on {boxes:,} boxes", *over] if boxes > 1 else [BY_INTERVALS]
+    elif boxes:
+        closed = f", of which interval arithmetic closes {boxes:,} and algebra {identities:,}"
+        words = [f"by {boxes + identities:,} cases", *over, closed]
     else:
-        closed = f"interval arithmetic closes {boxes:,} and algebra {identities:,}" if boxes else "algebra closes each"
-        words = [f"by {boxes + identities:,} cases", *([" in ", *over] if on else []), f", of which {closed}"]
+        words = [f"by {identities:,} cases", *over, ", each closed by algebra"] if identities > 1 else ["by algebra"]
     tools = _tools(steps, scope, kinds)
     return [*words, *([", with ", *joined(tools)] if tools else [])]
 
@@ -70,7 +73,7 @@ def _tools(steps: Sequence[Step], scope: Scope, kinds: Counter[type[Step]]) -> l
     instances = [step.lemma for step in steps if isinstance(step, Instance)]
     lemmas = {id(lemma) for lemma in instances if not isinstance(lemma, str)}
     tools = {
-        f"{counted(kinds[Line], 'linear bound')} on {'/'.join(functions)}": kinds[Line],
+        f"{counted(kinds[Line], 'linear bound')} on functions ({', '.join(functions)})": kinds[Line],
         f"{counted(kinds[MeanValue], 'use')} of the mean value theorem": kinds[MeanValue],
         counted(len(lemmas), "lemma"): len(lemmas),
         "the laws of the elementary functions": sum(isinstance(lemma, str) for lemma in instances),

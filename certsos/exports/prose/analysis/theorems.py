@@ -11,10 +11,10 @@ from certsos.exports.abridging import counted
 from certsos.exports.prose.analysis.algebra import CITED
 from certsos.exports.prose.analysis.claims import Claim
 from certsos.exports.prose.analysis.derivatives import derivative, introduced
-from certsos.exports.prose.analysis.equations import equation_of
 from certsos.exports.prose.analysis.page import Passage, Place, Subject, Task
 from certsos.exports.prose.analysis.reasons import function_applied
 from certsos.exports.prose.lines import Math
+from certsos.exports.prose.sentences import joined
 from certsos.exports.prose.tree import Node
 
 # An algebraic lemma of more steps is not shown.
@@ -25,8 +25,9 @@ _INCREASING = {Kind.EXP: "the exponential", Kind.LOG: "the logarithm", Kind.ATAN
 
 def by_theorem(place: Place, claim: Claim, node: Node, subject: Subject | None) -> Passage:
     step, stated = node.step, place.stated(claim, subject)
+    premises = place.reasons.notable(place.reasons.used(node))
     if isinstance(step, MeanValue):
-        yield from _by_mean_value(place, stated, step)
+        yield from _by_mean_value(place, stated, step, premises)
     elif isinstance(step, Instance) and isinstance(step.lemma, CaseProof):
         if step.lemma.version == 2:
             yield from _by_algebraic_lemma(place, stated, node, step.lemma, step.values)
@@ -36,16 +37,17 @@ def by_theorem(place: Place, claim: Claim, node: Node, subject: Subject | None) 
         place.write(stated, ", by comparing the graph of ", Math(place.say.text(variable(step.name))), " with a line.")
     else:
         place.write(stated, f", by {_REASONS[type(step)]}.")
-    yield from place.needing(place.reasons.notable(place.reasons.used(node)))
+    yield from place.needing(premises)
 
 
-def _by_mean_value(place: Place, stated: Math, step: MeanValue) -> Passage:
+def _by_mean_value(place: Place, stated: Math, step: MeanValue, premises: list[Claim]) -> Passage:
     if step.relation != "==" and (kind := function_applied(step)) in _INCREASING:
-        place.write(stated, f", since {_INCREASING[kind]} is increasing.")
+        reasons = joined([f"{_INCREASING[kind]} is increasing", *map(place.stated, premises)])
+        place.write(stated, ", since ", *reasons, ".")
         return
     inner, x = place.within(step.lemma), step.variable
     function, times = place.page.function(step.lemma, x, step.function)
-    f, a, b = introduced(place, step, function, times), place.say.text(step.start[x]), place.say.text(step.end[x])
+    f, a, b = introduced(function), place.say.text(step.start[x]), place.say.text(step.end[x])
     values = _replacing(place, inner, {i: p for i, p in step.start.items() if i != x})
     place.write(stated, ", by the mean value theorem on ", Math(f), " from ", Math(a), " to ", Math(b), *values, ".")
     inner, heading = _generally(inner, conjuncts(step.lemma.hypotheses[:-1]))
@@ -93,7 +95,7 @@ def _by_algebraic_lemma(
     is_complete = len(values) == len(lemma.names) and not lemma.integers and place.reasons.is_discharged(node)
     if is_complete and len(lemma.steps) <= _ALGEBRAIC_STEPS:
         inner = replace(place.within(lemma, values), level=place.level)
-        if equation_of(inner.reasons, claim := _conclusion(inner)):
+        if inner.reasons.equation(claim := _conclusion(inner)):
             yield Task(inner, claim)
             return
     given = [one.formula for one in place.reasons.used(node) if one.formula]

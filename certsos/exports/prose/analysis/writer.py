@@ -9,7 +9,7 @@ from certsos.certificate.statement import proves_empty
 from certsos.certificate.steps import Box, CaseProof, Identity
 from certsos.exports.prose.analysis.algebra import by_identity
 from certsos.exports.prose.analysis.claims import Claim, Depth
-from certsos.exports.prose.analysis.derivatives import from_both_sides, rising, side_of
+from certsos.exports.prose.analysis.derivatives import from_both_sides, rising, side_of, statement
 from certsos.exports.prose.analysis.page import Library, Page, Passage, Place, Subject, Task
 from certsos.exports.prose.analysis.summary import BY_INTERVALS, outlined, summary, summary_of
 from certsos.exports.prose.analysis.theorems import by_theorem
@@ -18,10 +18,10 @@ from certsos.exports.prose.sentences import Sentences, joined
 from certsos.exports.prose.steps import MAX_DEPTH
 from certsos.exports.prose.tree import Node
 
-# A proof of more steps is summed up unread, and so is an `or` of more parts.
-MOST_STEPS, _CASES = 4000, 12
+# A proof of more steps, with lemmas or without, is summed up unread. So is an `or` of more parts.
+_ANALYTIC_STEPS, _TREE_STEPS, _CASES = 4000, 400, 12
 # The text goes through as many levels of lemmas as fit in so many characters. Deeper ones are summed up.
-_ATTEMPTS = (*((levels, 1100) for levels in (12, 8, 6, 5, 4, 3, 2)), (1, 2400), (0, 4000))
+_ATTEMPTS = ((12, 1200), *((levels, 600) for levels in (6, 5, 4, 3, 2)), (1, 2000), (0, 4000))
 _PARAGRAPHS = 40
 
 
@@ -29,10 +29,11 @@ def written_analysis(proof: CaseProof, sentences: Sentences) -> list[Line]:
     """The paragraphs of the proof. `sentences` is about its statement."""
     library, notation = Library(proof), sentences.notation
     sentences.opening([])
-    for levels, characters in _ATTEMPTS if len(proof.steps) <= MOST_STEPS else ():
+    has_lemmas = len(proof.with_lemmas()) > 1
+    for levels, characters in _ATTEMPTS if len(proof.steps) <= (_ANALYTIC_STEPS if has_lemmas else _TREE_STEPS) else ():
         page = Page(library, notation)
         if _is_written(page, _whole(page, sentences), levels) and _length(page.lines) <= characters:
-            lines = [*_gathered(page.lines), *page.meanings()]
+            lines = [*_gathered(page.lines), *page.meanings(notation)]
             return [replace(line, depth=min(line.depth, MAX_DEPTH)) for line in lines]
     return [Line(0, ["This holds ", *summary_of(proof, type(notation)), "."])]
 
@@ -121,7 +122,10 @@ def _supposing(place: Place, formulas: Sequence[Atom | Or], node: Node, *opening
 
 
 def _opening(place: Place, claim: Claim, subject: Subject | None) -> list[str]:
-    return [place.stated(claim, subject), " "] if claim.formula else ["A contradiction follows "]
+    if not claim.formula:
+        return ["A contradiction follows "]
+    is_theorem = claim.proof is place.reasons.root and not place.page.lines
+    return ["This holds "] if is_theorem and not place.level else [place.stated(claim, subject), " "]
 
 
 def _summed_up(place: Place, claim: Claim, subject: Subject | None) -> Passage:
@@ -137,7 +141,9 @@ def _summed_up(place: Place, claim: Claim, subject: Subject | None) -> Passage:
 
 
 def _outlined(place: Place, claim: Claim, subject: Subject | None) -> Passage:
-    place.write(*_opening(place, claim, subject), outlined(place.reasons.steps_of(claim)), ".")
+    rise = place.reasons.rise(claim)
+    stated = statement(place, claim, rise, *place.page.function_of(rise)) if rise else place.stated(claim, subject)
+    place.write(stated, " ", outlined(place.reasons.steps_of(claim)), ".")
     yield from ()
 
 
