@@ -20,6 +20,7 @@ from certsos.methods.intervals.branching import highest_point, losses
 from certsos.methods.intervals.nodes import FAR, Bound, Node
 from certsos.methods.intervals.system import System, Values
 from certsos.proofs.facts import Disjunction, Fact, OnBox
+from certsos.runtime.scheduler import own_clock
 
 if TYPE_CHECKING:
     from certsos.methods.intervals.multipliers import Multipliers, Terms
@@ -55,6 +56,7 @@ class Bounder:
         self.target: fmpq | None = None  # a node with this lower bound needs no more work
         self.room = ZERO  # what the objective need not be known more accurately than
         self.best: tuple[fmpq, dict[int, fmpq]] | None = None  # a point that seems feasible, after its value
+        self._seconds, self._count = 0.0, 0
 
     @cached_property
     def _multipliers(self) -> Multipliers:
@@ -67,7 +69,19 @@ class Bounder:
         named = variables_of(m for atom in inner for m in atom.polynomial)
         return self.own | self.system.variables(node.facts) | self.system.under(named)
 
+    @property
+    def seconds(self) -> float:
+        """That an evaluation has taken on average. They serve only to leave the checker enough time."""
+        return self._seconds / max(1, self._count)
+
     def evaluate(self, node: Node) -> None:
+        started = own_clock()
+        self._evaluate(node)
+        if self._count:  # the first may have loaded the solver
+            self._seconds += own_clock() - started
+        self._count += 1
+
+    def _evaluate(self, node: Node) -> None:
         while True:
             with PRECISION_LOCK, ctx.workprec(bits := node.bits):
                 if not (attempt := self._attempt(node, node.order)):

@@ -21,14 +21,16 @@ from certsos.proofs.statement import Statement
 from certsos.proofs.status import Reason
 from certsos.proofs.sums import Contradiction, product, total
 from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Steps, own_clock, reserve
+from certsos.runtime.scheduler import Steps, reserve
 
 # The search ends within this share of the gap. The certificate gives away part of the rest, as each leaf's slack.
 CUTOFF = fmpq(1, 2)
 # While the gap is open, that slack is this share of it.
 OPEN_SLACK = fmpq(1, 128)
-# Seconds to certify and check, for each second of search: only the leaves are evaluated again.
-CERTIFYING_RATE = 0.6
+# The checker evaluates at most every second node, each in about the time of a rigorous evaluation here.
+CHECKED_SHARE = 0.6
+# If the whole tree cannot be checked in time, an earlier state is, in at most this share of the time.
+OPEN_SHARE = 0.1
 # A local search starts from the best node whenever the work has grown by this factor, from this work on.
 GROWTH, FIRST_WORK = 2.0, 0.1
 
@@ -58,24 +60,35 @@ class Minimisation:
         self.system = System(self.statement, budget)
         self.parts = _parts(self.system, incumbent.problem.objective, self.system.informative(self.statement.facts))
         self.trees: list[Tree] = []
+        self._levels: list[fmpq] = []  # the bounds of the trees that are to be certified
         self._offered: fmpq | None = None  # the value of the last point that the trees have offered
 
     def work(self) -> Steps[str | None]:
+        is_late = yield from self._search(may_estimate=True)
+        if not self._certify() and not is_late:  # the estimate of some leaf was too good
+            is_late = yield from self._search(may_estimate=False)
+            self._certify()
+        return None if self.incumbent.is_solved else Reason.TIME if is_late else Reason.TREE
+
+    def _search(self, may_estimate: bool) -> Steps[bool]:
+        """Whether it has stopped because the time left is needed for the certificate."""
+        self.trees, self._levels = [], []
         for objective, facts in self.parts:
-            self.trees.append(Tree(self.system, facts, objective, True))
+            self.trees.append(Tree(self.system, facts, objective, may_estimate))
             yield self.system.meter.take()
-        seconds, work, due = 0.0, 0.0, FIRST_WORK
+        work, due, allowed = 0.0, FIRST_WORK, OPEN_SHARE * self.budget.left
         while True:
-            started = own_clock()
             self._offer()
             growing = [tree for tree in self.trees if not tree.is_stuck and self._gap(tree) > self._room() / 8]
-            is_late = self.budget.left < CERTIFYING_RATE * seconds
-            is_large = sum(tree.size for tree in self.trees) > MAX_NODES
+            needed = CHECKED_SHARE * sum(tree.size * tree.bounder.seconds for tree in self.trees)
+            is_late = self.budget.left <= needed
+            if needed <= allowed:
+                self._levels = [tree.lower for tree in self.trees]
+                reserve(1.2 * needed)
+            is_large = self._size > MAX_NODES
             if self._is_closed or is_late or is_large or not growing or not all(tree.next for tree in self.trees):
                 break
             max(growing, key=lambda tree: (self._gap(tree), -tree.size)).step()
-            seconds += own_clock() - started
-            reserve(1.2 * CERTIFYING_RATE * seconds)
             work += (step := self.system.meter.take())
             yield step
             if work > due:
@@ -83,8 +96,13 @@ class Minimisation:
                 yield self._descend()
         if not (self._is_closed or is_late):
             self._descend()
-        self._certify()
-        return None if self.incumbent.is_solved else Reason.TIME if is_late else Reason.TREE
+        if not is_late or not self._levels:
+            self._levels = [tree.lower for tree in self.trees]
+        return is_late
+
+    @property
+    def _size(self) -> int:
+        return sum(tree.size for tree in self.trees)
 
     def _room(self) -> fmpq:
         """Of each tree."""
@@ -130,29 +148,31 @@ class Minimisation:
         return part.charged
 
     @without_collection()
-    def _certify(self) -> None:
+    def _certify(self) -> bool:
+        """False if the checker rejects the bound."""
         statement, trees, incumbent = self.statement, self.trees, self.incumbent
         if empty := next((tree for tree in trees if not tree.next), None):
-            incumbent.add(statement.certificate(refutation(empty.root), None))
-            return
-        if any(tree.lower <= -FAR for tree in trees):
-            return
-        lower = sum((tree.lower for tree in trees), ZERO)
+            return incumbent.add(statement.certificate(refutation(empty.root), None))
+        if min(levels := self._levels) <= -FAR:
+            return True
+        lower = sum(levels, ZERO)
         gap = incumbent.attained.value - lower if incumbent.attained else ZERO
         slack = max(
             self._room() or fmpq(1, 1 << 40) * (1 + abs(lower)), OPEN_SLACK * min(gap, 1 + abs(lower)) / len(trees)
         )
-        bounds = [simplest_between(tree.lower - slack * fmpq(2, 5), tree.lower - slack / 5) for tree in trees]
+        bounds = [simplest_between(level - slack * fmpq(2, 5), level - slack / 5) for level in levels]
         bound = sum(bounds, ZERO)
         if incumbent.proof and incumbent.proof.bound >= bound:
-            return
+            return True
         negation = statement.negation(bound)
         assert negation
         proof: Refutation
         if len(trees) == 1:
-            proof = refutation(trees[0].root, trees[0].lower, negation)
+            proof = refutation(trees[0].root, lower, negation)
         else:
             denials = [assume(subtract(p, constant(b)), "<") for (p, _), b in zip(self.parts, bounds)]
-            lemmas = [lemma(denial, refutation(t.root, t.lower, denial)) for t, denial in zip(trees, denials)]
+            lemmas = [
+                lemma(denial, refutation(t.root, level, denial)) for t, level, denial in zip(trees, levels, denials)
+            ]
             proof = Contradiction(total(product(fact, weight=ONE) for fact in (negation, *lemmas)))
-        incumbent.add(statement.certificate(proof, negation, bound, {"nodes": sum(tree.size for tree in trees)}))
+        return incumbent.add(statement.certificate(proof, negation, bound, {"nodes": self._size}))

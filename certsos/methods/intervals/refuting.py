@@ -14,10 +14,13 @@ from certsos.proofs.facts import Disjunction, Fact, Refutation
 from certsos.proofs.incumbent import Incumbent
 from certsos.proofs.statement import Statement
 from certsos.runtime.budget import Budget
-from certsos.runtime.scheduler import Steps
+from certsos.runtime.scheduler import Steps, set_priority
 
 # A tree of more nodes would take too much memory.
 MAX_NODES = 500_000
+# A variable that is unbounded, or is split more often than this, suggests facts without a margin. The search then goes
+# on with this part of its share.
+DEEP_SPLITS, DOUBTFUL_SHARE = 12, 0.1
 
 
 def refute(
@@ -36,6 +39,8 @@ def refute(
             point = tree.bounder.best[1] if tree.bounder.best else node.point
             report({i: node.box.middle(i) for i in node.box.sides} | dict(point))
             return None
+        if max(node.splits.values(), default=0) > DEEP_SPLITS or not all(map(node.box.is_bounded, node.point)):
+            set_priority(DOUBTFUL_SHARE)
         yield system.meter.take()
         tree.step()
     return refutation(tree.root)

@@ -45,7 +45,7 @@ class Estimation:
 
     def _polynomial(self, p: Polynomial) -> Estimate:
         known = self.known
-        for m in (m[: end + 1] for m in p for end in range(len(m))):
+        for m in (whole[: end + 1] for whole in p for end in range(len(whole))):
             if m not in known:
                 factor, first = known[m[-1:]], m.index(m[-1])
                 values = series.times(known[m[:first]].range, series.raised(factor.range, len(m) - first))

@@ -67,7 +67,7 @@ def _by_degree(support: Support, order: int) -> Floats:
 
 @lru_cache(4096)
 def _kinds(support: Support) -> tuple[list[int], Floats, list[int], list[int]]:
-    """The rows of the linear terms, a matrix that picks their squares, and the rows of the other squares and the rest."""
+    """The rows of the linear terms, a matrix that picks their squares, and the rows of other squares and the rest."""
     linear = [k for k, m in enumerate(support) if len(m) == 1]
     picked = np.array([[float(m == support[k] * 2) for m in support] for k in linear]).reshape(-1, len(support))
     others = [(k, m[::2] == m[1::2]) for k, m in enumerate(support) if len(m) > 1 and not picked[:, k].any()]
