@@ -6,8 +6,9 @@ from fractions import Fraction
 from flint import ctx, fmpq
 from written_rules import empty, restated, theory_of
 
+from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import Atom
-from certsos.algebra.polynomial import constant, subtract, variable
+from certsos.algebra.polynomial import add, constant, scale, subtract, variable
 from certsos.certificate.box import Evaluation
 from certsos.certificate.check import find_error
 from certsos.certificate.limits import Meter
@@ -46,6 +47,17 @@ def tight_box(text, box, order, bits=53):
     high = greatest(text, box, order, bits)
     proofs = (below(text, box, high + (1 + abs(high)) / 2**k, order, bits) for k in range(bits, 0, -4))
     return next(proof for proof in proofs if not find_error(proof))
+
+
+def weighted_box(weight, relation="=="):
+    """Its definition t is bounded, its variable y is fixed by an equality, and a floor is multiplied by the weight."""
+    x, y, t, floor = map(variable, range(4))
+    definitions = [Definition("t", Kind.EXP, x), Definition("f", Kind.FLOOR, add(t, y))]
+    sides = [Atom(subtract(t, constant(2)), ">"), Atom(subtract(constant(7), scale(t, fmpq(3))), ">=")]
+    hypotheses = [*sides, Atom(add(scale(y, fmpq(-2)), constant(1)), "=="), Atom(add(floor, x), relation), Atom(x, ">")]
+    proof = empty("xy", definitions, hypotheses)
+    *bounds, total, positive = map(first_facts(proof, Meter()).index, hypotheses)
+    return replace(proof, steps=(Box(tuple(bounds), ((total, weight), (positive, fmpq(2, 3))), 1, 53),))
 
 
 def line(text, coefficients, points):

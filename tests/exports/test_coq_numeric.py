@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 from flint import fmpq
-from written_numeric import below, greatest, line, number, tight_box
+from written_numeric import below, greatest, line, number, tight_box, weighted_box
 
 from certsos.certificate import rules
 from certsos.certificate.check import find_error
@@ -107,6 +107,9 @@ def test_coq_accepts_the_tightest_boxes_and_rejects_false_ones(compiled, monkeyp
     valid = [tight_box(*case) for case in BOXES + UNBOUNDED]
     false = [below(text, box, attained(text, box), order, bits) for text, box, order, bits in BOXES]
     false += [below("exp(x)", [(0, None)], 100, 1, 53), below("exp(x)/x", [(-1, 1)], 100, 1, 53)]
+    valid += [weighted_box(fmpq(-2, 3)), below("x + exp(1)", [(2, 1)], 4, 0, 53)]
+    false += [weighted_box(fmpq(-2, 3), ">=")]
+    assert not any(map(find_error, valid))
     assert all(map(find_error, false))
     monkeypatch.setattr(rules, "check_box", lambda *_: None)
     printed = judged(compiled, valid[0], [*map(accepted, valid), *map(refused, false)], "Print Assumptions certified.")

@@ -239,6 +239,22 @@ Proof.
   destruct f as [[] g| | | |]; try assumption. rewrite F. lra.
 Qed.
 
+Definition is_empty (b : PositiveMap.t sides) : bool :=
+  existsb (fun entry => match sides_of b (fst entry) with
+    | (Some (l, d), Some (u, e)) => (u * Zpos d <? l * Zpos e)%Z
+    | _ => false
+    end) (PositiveMap.elements b).
+
+Lemma is_empty_ok x b : encloses x b -> is_empty b <> true.
+Proof.
+  intros B [[i s] [_ H]]%existsb_exists. generalize (B i). cbn [fst] in H.
+  destruct (sides_of b i) as [[[l d]|] [[u e]|]]; try discriminate H. apply Z.ltb_lt, IZR_lt in H.
+  rewrite !mult_IZR in H. generalize (positive_pos d) (positive_pos e). intros D E [L U]. cbn [fst snd] in L, U.
+  replace (IZR l) with (rvalue (l, d) * IZR (Zpos d)) in H by (unfold rvalue; cbn [fst snd]; field; lra).
+  replace (IZR u) with (rvalue (u, e) * IZR (Zpos e)) in H by (unfold rvalue; cbn [fst snd]; field; lra).
+  generalize (Rmult_lt_0_compat _ _ D E). nra.
+Qed.
+
 (* The processor's floats are a hundred times as quick as long ones. Our rounding differs from that of the program that
    chose the order and the precision, so the last attempts have more of both. *)
 Definition attempts (order : nat) (bits : positive) : list (arithmetic * nat) :=
@@ -252,7 +268,7 @@ Definition is_box (l : list named) (facts : list fact) (b : box) : bool :=
   let sum := total (map (fun t => Boxes.weighted (known facts (fst t)) (snd t)) terms) in
   let l := snd (Boxes.needed sides sum l) in
   (fix attempt (choices : list (Intervals.arithmetic * nat)) := match choices with
-   | [] => false
+   | [] => Boxes.is_empty sides
    | (A, n) :: rest => if @Enclosures.is_negative A (@Boxes.sum_range A n sides l sum) then true else attempt rest
    end) (Boxes.attempts order bits).
 
@@ -262,13 +278,15 @@ Proof.
   { intro k. unfold known. rewrite Forall_forall in F.
     destruct (nth_in_or_default (N.to_nat k) facts Top) as [H | ->]; now auto. }
   destruct b as [bounds terms order bits]. cbv beta iota zeta delta [is_box].
-  induction (Boxes.attempts order bits) as [|[A n] rest IH]; [discriminate|]. intros [H|H]%orb_prop; [|exact (IH H)].
-  clear IH. eapply Enclosures.is_negative_ok in H; [|apply (Boxes.sum_range_ok n x), Boxes.needed_ok, L].
-  - revert H. apply Rle_not_lt. rewrite total_ok.
-    induction terms; cbn [map lvalue]; [lra | auto using Rplus_le_le_0_compat, Boxes.weighted_ok].
-  - clear H. assert (B : Boxes.encloses x (FMapPositive.PositiveMap.empty _)) by (intros []; now split).
-    revert B. generalize (FMapPositive.PositiveMap.empty Boxes.sides).
-    induction bounds as [|k bounds IH]; intros b B; [exact B | apply IH, Boxes.bounded_by_ok; auto].
+  set (sides := fold_left _ bounds _). assert (B : Boxes.encloses x sides).
+  { assert (B : Boxes.encloses x (FMapPositive.PositiveMap.empty _)) by (intros []; now split).
+    revert B. unfold sides. clear sides. generalize (FMapPositive.PositiveMap.empty Boxes.sides).
+    induction bounds as [|k bounds IH]; intros b B; [exact B | apply IH, Boxes.bounded_by_ok; auto]. }
+  induction (Boxes.attempts order bits) as [|[A n] rest IH]; [exact (Boxes.is_empty_ok x _ B)|].
+  intros [H|H]%orb_prop; [clear IH | exact (IH H)].
+  eapply Enclosures.is_negative_ok in H; [|apply (Boxes.sum_range_ok n x _ B), Boxes.needed_ok, L].
+  revert H. apply Rle_not_lt. rewrite total_ok.
+  induction terms; cbn [map lvalue]; [lra | auto using Rplus_le_le_0_compat, Boxes.weighted_ok].
 Qed.
 
 Definition by_box := by_box_test is_box is_box_ok.
