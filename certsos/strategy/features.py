@@ -34,6 +34,13 @@ def has_few_variables(task: ProblemTask) -> bool:
     return len(task.problem.variables) <= FEW_VARIABLES
 
 
+def suits_intervals(task: ProblemTask) -> bool:
+    """Boxes multiply with the variables, unless no constraint ties them together and the objective may fall apart."""
+    problem = task.problem
+    is_loose = all(len(g) <= 2 for g in problem.inequalities) and not (problem.equalities or problem.formulas)
+    return len(problem.variables) <= (200 if is_loose else 12)
+
+
 def has_high_roots(task: ProblemTask) -> bool:
     """For an algebraic problem: whether the tree bounds its roots by lines."""
     return not suits_equations(task.problem)

@@ -60,7 +60,7 @@ ONE_RELAXATION = Table[ProblemTask](
 MINIMUM_WITH_FUNCTIONS = Table[ProblemTask](
     "minimum",
     [
-        Row(intervals.minimum),
+        Row(intervals.minimum, features.suits_intervals, share=2),
         Row(branch_and_bound.minimum, features.has_few_variables),
         Row(branch_and_bound.minimum, share=4),
         Row(solutions.points_and_curves, limit=10.0),
@@ -72,7 +72,7 @@ CLAIM_WITH_FUNCTIONS = Table[ProblemTask](
     "claim",
     [
         Row(analysis.claim),
-        Row(intervals.claim),
+        Row(intervals.claim, features.suits_intervals, share=2),
         Row(branch_and_bound.claim, features.has_few_variables, share=0.3, delay=0.3),
         Row(branch_and_bound.claim),
         Row(solutions.counterexample, share=0.3),
