@@ -138,9 +138,7 @@ class Relaxer:
             return
         rows, values = self.rows, np.array(node.box.values)
         (limits, bounds), reaches, last = self._column_bounds(node, values), list(REACHES), -math.inf
-        points = first = (
-            rows.spread(values, reaches.pop(0)) if node.points is None else rows.inherited(values, node.points)
-        )
+        points = first = rows.spread(values, reaches.pop(0)) if node.points is None else node.points
         for turn in range(MAX_ROUNDS):
             self.program.load(values, points, node.basis, limits)
             if not (solution := self.program.solve(self.objective)):

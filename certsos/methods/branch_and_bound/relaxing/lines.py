@@ -82,22 +82,6 @@ class Lines:
         points = (min(left + (right - left) * k / (self.slots - 1), right) for k in range(self.slots))
         return [support.envelope(p, low, high) for p in points]
 
-    def inherited(self, values: Sequence[float], slopes: Floats) -> Floats:
-        """A tangent that touches outside the box is replaced by one that touches inside."""
-        rows = slopes.tolist()
-        for (placed, support), row in zip(self.touched, rows):
-            low, high = placed.ends(values)
-            if support.curvature and high - low == math.inf:
-                continue
-            least, greatest = (support.envelope(end, low, high) for end in (low, high))
-            if stale := [k for k, m in enumerate(row) if m != m or m < least or m > greatest]:
-                fresh = self._across(support, low, high, 2.0)
-                fresh.sort(key=lambda new: -min((abs(new - m) for m in row if least <= m <= greatest), default=0.0))
-                for k, new in zip(stale, fresh):
-                    row[k] = new
-        self.effort += LINE_WORK * len(rows)
-        return np.array(rows).reshape(-1, self.slots)
-
     def touching(self, values: Sequence[float], x: Sequence[float]) -> tuple[Floats, Floats]:
         """For each side with tangents, a slope whose row x violates, and by how much."""
         slopes, violations = [], []

@@ -25,6 +25,8 @@ from certsos.methods.branch_and_bound.relaxing.model import Model
 
 # Each bound that a proof uses costs a lemma, so one is noted only if it cuts off this share of its interval.
 GAIN = 0.1
+# The value or the operand of a graph often spans orders of magnitude, so a small share of its interval can matter.
+GRAPH_GAIN = 0.005
 # Propagation may converge slowly, so each rule is applied at most so often on average.
 VISITS = 12
 # The relative error of a sum, and the work units for each term of a rule.
@@ -56,9 +58,10 @@ class Propagator:
             for side in set(triple):
                 self.watchers[side].append(~k)
                 self.watchers[side + 1].append(~k)
-        self.graphs = model.graphs
+        self.graphs, self._gains = model.graphs, [GAIN] * len(model)
         for k, placed in enumerate(self.graphs, len(self.products)):
             for q in placed.quantities[:2]:
+                self._gains[q] = GRAPH_GAIN
                 self.watchers[2 * q].append(~k)
                 self.watchers[2 * q + 1].append(~k)
         self.idle = {2 * q + sign for q in [0, *model.slacks] for sign in (0, 1)} - {2 * objective}
@@ -97,7 +100,7 @@ class Propagator:
             return True
         if side in self.idle or value > HUGE or (width := -opposite - old) <= 1e-12 * abs(value):
             return False
-        return old < 0 <= value or value - old > GAIN * min(width, max(1.0, abs(value)))
+        return old < 0 <= value or value - old > self._gains[side >> 1] * min(width, max(1.0, abs(value)))
 
     def _note(self, side: int, value: float, reason: Reason) -> None:
         if conflict := self._box.put(Bound(side, integer_above(value) if self.integral[side >> 1] else value, reason)):

@@ -107,14 +107,6 @@ class Rows:
         points = self.rounded(low[:, None] + (high - low)[:, None] * np.linspace(0, 1, SLOTS))
         return np.vstack([points, self.lines.spread(values.tolist(), reach)]) if self.lines.touched else points
 
-    def inherited(self, values: Floats, points: Floats) -> Floats:
-        """The points of a larger box, for this one."""
-        if not self.lines.touched:
-            return points
-        return np.vstack(
-            [points[: len(self.curves)], self.lines.inherited(values.tolist(), points[len(self.curves) :])]
-        )
-
     def touching(self, values: Floats, x: Floats) -> tuple[Floats, Floats]:
         """For each curve the tangent that x violates most, and by how much."""
         top, middle, a, b = x[self.curved.T]
