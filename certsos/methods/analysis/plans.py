@@ -104,7 +104,7 @@ def _for_function(goal: Goal) -> Iterator[Plan]:
     if len(goal.p) > 2 and _has_independent_functions(goal):
         yield leaves.as_algebraic
     yield from increasing.by_logarithms(goal)
-    groups = monotone.forms(goal)
+    groups = monotone.forms(goal, line.is_singular if line else None)
     for k, group in enumerate(groups or [[]]):
         yield from monotone.from_landmarks(goal, group, line.zeros if line else [])
         yield from bounds.by_range(goal) if not k else ()

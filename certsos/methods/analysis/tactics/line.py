@@ -50,6 +50,10 @@ class Line:
         """The sides at which it is infinite, singular or tight."""
         return [side for side in (1, -1) if sign_of(self.at_end(self.goal.p, side)) != 1]
 
+    def is_singular(self, form: Form) -> bool:
+        """Whether its divisor vanishes at an end at which the goal is tight, so that no proof can start there."""
+        return any({sign_of(self.at_end(p, side)) for p in (self.goal.p, form.divisor)} == {0} for side in (1, -1))
+
     @cached_property
     def zeros(self) -> list[Polynomial]:
         """The inner ones that can be named."""

@@ -1,6 +1,6 @@
 """f >= 0 because it is so at some point, and f rises from there in both directions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -54,16 +54,24 @@ def _divisors(goal: Goal, x: int) -> Iterator[tuple[Polynomial, Polynomial]]:
             yield {(y,) * max(parts): ONE}, {}
 
 
+def _is_plain(goal: Goal, factor: Polynomial, x: int) -> bool:
+    """Whether it is one term, or compares exp(x) or log(x) with a number, as the goal itself does not."""
+    if len(factor) != 2 or () not in factor or len(m := max(factor)) != 1:
+        return len(factor) == 1
+    is_monotone = goal.names.kind(m[0]) in (Kind.EXP, Kind.LOG)
+    return is_monotone and factor != goal.p and goal.prover.theory.scope.definition(m[0]).first == variable(x)
+
+
 def _cost(goal: Goal, slope: Polynomial, x: int) -> tuple[int, int, int]:
     """The most functions of x in a factor, the terms of the factors that have functions, and all terms."""
-    factors = [(factor, goal.names.transcendental(factor)) for factor, _ in factored(slope)[1] if len(factor) > 1]
+    factors = [(f, goal.names.transcendental(f)) for f, _ in factored(slope)[1] if not _is_plain(goal, f, x)]
     moving = max((sum(x in goal.names.under(i) for i in functions) for _, functions in factors), default=0)
     hard = (factor for factor, functions in factors if any(map(goal.names.under, functions)))
     return moving, sum(map(len, hard)), sum(len(factor) for factor, _ in factors)
 
 
-def forms(goal: Goal) -> list[list[Form]]:
-    """In groups by the number of functions in the derivative, and the simplest first."""
+def forms(goal: Goal, is_poor: Callable[[Form], bool] | None = None) -> list[list[Form]]:
+    """In groups by the number of functions in the derivative: the simplest first, and poor ones last."""
     found, theory = dict[object, Form | None](), goal.prover.theory
     for x in goal.variables if len(goal.p) <= MAX_TERMS else ():
         inside = open_region(goal, x)
@@ -79,8 +87,9 @@ def forms(goal: Goal) -> list[list[Form]]:
             except Stuck:
                 continue
             found[key] = Form(x, f, divisor, *min(((s, _cost(goal, s, x)) for s in slopes), key=itemgetter(1)))
-    ranked = sorted(filter(None, found.values()), key=lambda form: form.cost)
-    return [list(group) for _, group in groupby(ranked, key=lambda form: form.cost[0])]
+    ranks = [((bool(is_poor and is_poor(form)), *form.cost), form) for form in filter(None, found.values())]
+    groups = groupby(sorted(ranks, key=itemgetter(0)), key=lambda pair: pair[0][:2])
+    return [[form for _, form in group] for _, group in groups]
 
 
 def _solutions(goal: Goal, p: Polynomial, x: int) -> Iterator[Polynomial]:
