@@ -60,11 +60,11 @@ def test_each_certificate_is_on_disk_before_its_answer(tmp_path):
 
 def test_a_refused_assertion_gives_no_status_of_the_others():
     with driven() as (process, ask):
-        assert ask("(declare-const w Real)\n(assert (< (sin w) (- 2)))\n").startswith('(error "line 2: the function')
+        assert ask("(declare-const w Real)\n(assert (< (erf w) (- 2)))\n").startswith('(error "line 2: the function')
         assert ask("(check-sat)") == "unknown"
         assert process.communicate("(get-proof)") == (
             "unsupported\n",
-            "certsos: standard input: line 2: the function sin is not supported\n",
+            "certsos: standard input: line 2: the function erf is not supported\n",
         )
         assert process.returncode == 2
 
