@@ -75,16 +75,13 @@ class Bounder:
         return self._seconds / max(1, self._count)
 
     def evaluate(self, node: Node) -> None:
-        started = own_clock()
-        self._evaluate(node)
-        if self._count:  # the first may have loaded the solver
-            self._seconds += own_clock() - started
-        self._count += 1
-
-    def _evaluate(self, node: Node) -> None:
         while True:
             with PRECISION_LOCK, ctx.workprec(bits := node.bits):
-                if not (attempt := self._attempt(node, node.order)):
+                started = own_clock()
+                attempt = self._attempt(node, node.order)
+                self._seconds += (own_clock() - started) * bool(self._count)  # the first may load the solver
+                self._count += 1
+                if not attempt:
                     return
                 variables = self.variables(node)
                 node.point = highest_point(node.box, variables, attempt.evaluation, attempt.model)

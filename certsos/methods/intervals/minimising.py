@@ -28,7 +28,7 @@ CUTOFF = fmpq(1, 2)
 # While the gap is open, that slack is this share of it.
 OPEN_SLACK = fmpq(1, 128)
 # The checker evaluates at most every second node, each in about the time of a rigorous evaluation here.
-CHECKED_SHARE = 0.6
+CHECKED_SHARE = 0.5
 # If the whole tree cannot be checked in time, an earlier state is, in at most this share of the time.
 OPEN_SHARE = 0.1
 # A local search starts from the best node whenever the work has grown by this factor, from this work on.
@@ -46,7 +46,7 @@ def _parts(system: System, objective: Polynomial, facts: Sequence[Fact | Disjunc
         joined = own.union(*(other for other in components if other & own))
         components = [*(other for other in components if not other & own), joined]
     place = {i: k for k, component in enumerate(components) for i in component}
-    parts: list[Part] = [({}, []) for _ in components or [()]]
+    parts: list[Part] = [({}, []) for _ in range(len(components) or 1)]
     for (m, c), own in zip(objective.items(), of_terms):
         parts[place[min(own)] if own else 0][0][m] = c
     for fact, own in zip(facts, of_facts):

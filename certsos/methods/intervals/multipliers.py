@@ -92,8 +92,8 @@ def _linearised(evaluation: Evaluation, p: Polynomial, columns: dict[Hashable, t
         row.linear[m] = to_float(c) * radius
         row.low = row.high = row.low + to_float(c) * centre
     parts = evaluation.model({m: c for m, c in p.items() if m not in loose}).parts
-    for h, c in parts[1].items() if len(parts) > 1 else ():
-        columns[h], row.linear[h] = (-1.0, 1.0), float(c.mid())
+    for h, slope in parts[1].items() if len(parts) > 1 else ():
+        columns[h], row.linear[h] = (-1.0, 1.0), float(slope.mid())
     rest = evaluation.space.bound([parts[0], {}, *parts[2:]])
     row.low, row.high = row.low + float(rest.low), row.high + float(rest.high)
     return row

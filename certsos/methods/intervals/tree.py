@@ -93,7 +93,7 @@ class Tree:
     def _split(self, node: Node) -> list[Node]:
         """The children that their own facts do not refute at once."""
         choices, splits = node.choices, node.splits
-        cases: Sequence[Sequence[Fact | Disjunction]]
+        cases: list[Sequence[Fact | Disjunction]]
         if isinstance(i := node.branch, Disjunction):
             node.fork, choices = i, [choice for choice in choices if choice is not i]
             cases = [assumed([part]) for part in i.parts]
@@ -102,8 +102,9 @@ class Tree:
             node.fork, splits = node.box.cut(i, node.box.middle(i)), {**splits, i: splits.get(i, 0) + 1}
             cases = [[fact] for _, fact in node.fork.cases]
         inherited = node.order, node.bits, node.depth + 1, splits, node.next_trial, node.lower
-        node.point, node.children = {}, [(own, Node(node.box, node.facts, choices, *inherited)) for own in cases]
-        return [child for own, (_, child) in zip(cases, node.children) if self._enter(child, own, isinstance(i, int))]
+        children = [(own, Node(node.box, node.facts, choices, *inherited)) for own in cases]
+        node.point, node.children = {}, children
+        return [child for own, child in children if self._enter(child, own, isinstance(i, int))]
 
     def _enter(self, node: Node, new: Sequence[Fact | Disjunction], is_cut: bool = False) -> bool:
         """Gives the node its own facts, and tells whether its box is not empty."""

@@ -1,7 +1,7 @@
 """Estimates of polynomials in the names of a proof, as in certificate/box.py."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from certsos.methods.intervals.estimates import series
 from certsos.methods.intervals.estimates.models import Arithmetic, Estimate
 from certsos.methods.intervals.system import System, Values
 
-_SERIES = {
+_SERIES: dict[Kind, Callable[[Floats, int], Floats]] = {
     Kind.EXP: series.exp,
     Kind.LOG: series.log,
     Kind.SIN: partial(series.sine, 0),

@@ -97,7 +97,8 @@ class Arithmetic:
         self.meter.spend(OPERATION_STEPS * (1 + len(terms) / 4) + PAIR_STEPS * self.count * sum(map(len, places)))
         middles, radii = np.zeros((2, len(support), self.count))
         ends, noise = np.zeros((2, self.count)), np.zeros(self.count)
-        for rows, (factor, x) in zip(places[1:], terms):
+        for rows, (number, x) in zip(places[1:], terms):
+            factor = np.asarray(number, dtype=float)
             middles[rows] += factor * x.middles
             radii[rows] += abs(factor) * x.radii
             ends += factor * np.where(factor > 0, x.range, x.range[::-1])
