@@ -18,7 +18,7 @@ from certsos.certificate.box import Evaluation
 from certsos.certificate.limits import MAX_BITS
 from certsos.methods.intervals.branching import highest_point, losses
 from certsos.methods.intervals.nodes import FAR, Bound, Node
-from certsos.methods.intervals.system import System, Values
+from certsos.methods.intervals.system import System, Values, WatchedSpace
 from certsos.proofs.facts import Disjunction, Fact, OnBox
 from certsos.runtime.scheduler import own_clock
 
@@ -119,8 +119,8 @@ class Bounder:
         assert base
         best = self._sum(evaluation, terms, self.goal) if terms else base
         if self.goal is not None:
-            self._note_bound(node, base)
-            self._note_bound(node, best)
+            for attempt in (base, best) if terms else (base,):
+                self._note_bound(node, attempt)
         return best
 
     def _has_kink(self, evaluation: Evaluation, t: int) -> bool:
@@ -135,12 +135,20 @@ class Bounder:
     def _sides(self, node: Node, attempt: Attempt) -> list[Fact]:
         return node.box.facts(sorted(self.system.under(variables_of(attempt.total))))
 
+    def _highest(self, node: Node, attempt: Attempt) -> arb:
+        """The sum's upper bound, whichever way a checker decides about the models that are nearly kept."""
+        space, high = attempt.evaluation.space, attempt.model.range.high
+        if isinstance(space, WatchedSpace) and space.doubts:
+            lenient = self.system.evaluation(node.box, attempt.evaluation.box, space.order, is_lenient=True)
+            return max(high, lenient.model(attempt.total).range.high)
+        return high
+
     def _refutes(self, node: Node, attempt: Attempt) -> bool:
         """Plain interval arithmetic comes out alike in every checker, so at order 0 the slack is only for rounding."""
         values, order = attempt.model.range, attempt.evaluation.space.order
         if not values.high < 0:
             return False
-        if not values.high < SLACK * (values.low + values.high) / 2:
+        if not self._highest(node, attempt) < SLACK * (values.low + values.high) / 2:
             plain = self.system.evaluation(node.box, attempt.evaluation.box, order := 0).model(attempt.total).range
             noise = Values(self.system, {i: node.box.middle(i) for i in attempt.evaluation.box})(attempt.total).rad()
             if not plain.high + SAFETY * noise < 0:
@@ -149,7 +157,7 @@ class Bounder:
         return True
 
     def _note_bound(self, node: Node, attempt: Attempt) -> None:
-        value = -_rational_above(attempt.model.range.high)
+        value = -_rational_above(self._highest(node, attempt))
         if value > (node.bound.value if node.bound else -FAR):
             order = attempt.evaluation.space.order
             node.bound = Bound(value, self._sides(node, attempt), attempt.terms, order, node.bits)

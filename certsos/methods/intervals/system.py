@@ -1,11 +1,14 @@
 """What all boxes of one search share: the names, what each depends on, and the count of work."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 from flint import arb, fmpq
 
 from certsos.algebra.definition import Kind
+from certsos.algebra.intervals import Interval
 from certsos.algebra.polynomial import Polynomial, variables_of
+from certsos.algebra.taylor import Model, Parts, Space
 from certsos.certificate.box import Evaluation
 from certsos.certificate.limits import Meter
 from certsos.methods.intervals.boxes import Box
@@ -15,6 +18,25 @@ from certsos.runtime.budget import Budget
 
 # The work units in one step of the checker's meter.
 STEP_WORK = 6e-7
+# A model loses its polynomial once the remainder is wider than the range. Another checker, whose remainders are a bit
+# narrower, may keep it up to about this ratio. That can be worse for the sum, so a leaf must be closed both ways.
+DOUBTFUL_RATIO = 1.5
+
+
+@dataclass(frozen=True, slots=True)
+class WatchedSpace(Space):
+    """It notes the models that another checker might keep, and keeps them itself if it is lenient."""
+
+    is_lenient: bool
+    doubts: list[Interval]
+
+    def model(self, parts: Parts, values: Interval) -> Model:
+        model = Space.model(self, parts, values)
+        if len(model.parts) < len(parts) and 2 * parts[0][0].rad() < DOUBTFUL_RATIO * (values.high - values.low):
+            self.doubts.append(values)
+            if self.is_lenient and parts[0][0].is_finite():
+                return Model(self, parts, values)
+        return model
 
 
 class Counter(Meter):
@@ -74,9 +96,11 @@ class System:
             found |= self._of_fact[fact]
         return found
 
-    def evaluation(self, box: Box, variables: Iterable[int], order: int) -> Evaluation:
+    def evaluation(self, box: Box, variables: Iterable[int], order: int, is_lenient: bool = False) -> Evaluation:
         """At the working precision."""
-        return Evaluation({i: box.ends(i) for i in sorted(variables)}, self.scope, order, self.meter)
+        evaluation = Evaluation({i: box.ends(i) for i in sorted(variables)}, self.scope, order, self.meter)
+        evaluation.space = WatchedSpace(order, evaluation.space.dimension, evaluation.space.spend, is_lenient, [])
+        return evaluation
 
 
 class Values:

@@ -15,7 +15,7 @@ from certsos.methods.intervals import refuting, tree
 from certsos.methods.intervals.estimates import batches
 from certsos.methods.intervals.estimates.evaluation import Estimation
 from certsos.methods.intervals.minimising import Minimisation
-from certsos.methods.intervals.system import System
+from certsos.methods.intervals.system import System, WatchedSpace
 from certsos.methods.tasks import BoxTask
 from certsos.proofs.facts import OnBox, assume
 from certsos.proofs.incumbent import Incumbent
@@ -172,6 +172,13 @@ def test_an_estimate_is_the_checkers_range(text, order):
             box = {i: (fmpq(int(e[0, k]), 64), fmpq(int(e[1, k]), 64)) for i, e in enumerate(ends)}
             exact = Evaluation(box, system.scope, order, system.meter).model(problem.objective).range
             assert estimate == pytest.approx([float(exact.low), float(exact.high)], rel=1e-5, abs=1e-6)
+
+
+def test_a_leaf_stays_closed_if_a_checker_keeps_more_polynomials(monkeypatch):
+    waves = [" + ".join(f"{k}*sin({k + 2}*{x} + {k})" for k in (1, 2, 4)) for x in "xy"]
+    found = searched(f"minimize ({waves[0]})*({waves[1]}) given 0 <= x <= 2.5; 0 <= y <= 2.5").proof
+    monkeypatch.setattr("certsos.certificate.box.Space", lambda *sizes: WatchedSpace(*sizes, True, []))
+    assert find_error(found) is None
 
 
 WAVES = "sin(5*x*y) + x*cos(7*y) + x/9", "given 0 <= x <= 2; 0 <= y <= 2"

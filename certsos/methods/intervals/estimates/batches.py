@@ -31,8 +31,10 @@ def estimate_nodes(system: System, nodes: Sequence[Node], goal: Polynomial | Non
 
     def note(some: Sequence[Node], order: int) -> tuple[Estimation, Estimate, list[Node]]:
         ends = np.array([[[to_float(x or ZERO) for x in node.box.ends(i)] for node in some] for i in variables])
-        estimation = Estimation(system, {i: e.T for i, e in zip(variables, ends)}, order)
+        estimation = Estimation(system, boxes := {i: e.T for i, e in zip(variables, ends)}, order)
         model, closed = estimation.estimate(p), []
+        if estimation.arithmetic.has_doubts:
+            model.range[1] = np.maximum(model.range[1], Estimation(system, boxes, order, True).estimate(p).range[1])
         for node, (low, high) in zip(some, model.range.T.tolist()):
             if not abs(low) + abs(high) < to_float(FAR):
                 continue

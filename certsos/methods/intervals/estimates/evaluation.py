@@ -26,8 +26,9 @@ _SERIES: dict[Kind, Callable[[Floats, int], Floats]] = {
 class Estimation:
     """Each variable has a row of lower ends and one of upper ends. Constants need a working precision."""
 
-    def __init__(self, system: System, ends: Mapping[int, Floats], order: int) -> None:
-        self.system, self.arithmetic = system, Arithmetic(order, next(iter(ends.values())).shape[1], system.meter)
+    def __init__(self, system: System, ends: Mapping[int, Floats], order: int, is_lenient: bool = False) -> None:
+        self.system = system
+        self.arithmetic = Arithmetic(order, next(iter(ends.values())).shape[1], system.meter, is_lenient)
         self.known: dict[Monomial, Estimate] = {(): self.arithmetic.number(1.0)}
         for i, (low, high) in ends.items():
             self.known[i,] = Estimate(((), (i,)), np.array([high + low, high - low]) / 2, 0 * ends[i], ends[i])

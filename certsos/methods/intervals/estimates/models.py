@@ -13,6 +13,7 @@ from certsos.algebra.polynomial import Monomial, graded
 from certsos.arrays import Floats
 from certsos.certificate.limits import Meter
 from certsos.methods.intervals.estimates.series import hull, raised, times
+from certsos.methods.intervals.system import DOUBTFUL_RATIO
 
 # Each sum is widened by this share of its terms' magnitudes, which is well above any checker's rounding errors.
 ROUNDING = 1e-13
@@ -33,15 +34,6 @@ class Estimate:
     @classmethod
     def of_range(cls, ends: Floats) -> Estimate:
         return cls(((),), (ends[1:] + ends[:1]) / 2, (ends[1:] - ends[:1]) / 2, ends)
-
-    def kept(self, is_lost: NDArray[np.bool] | bool = False) -> Estimate:
-        """Only the range, on the boxes where the remainder is wider than that."""
-        low, high = self.range
-        if not (is_lost := is_lost | (2 * self.radii[0] > high - low)).any():
-            return self
-        middles, radii = np.where(is_lost, 0.0, self.middles), np.where(is_lost, 0.0, self.radii)
-        middles[0], radii[0] = np.where(is_lost, [(high + low) / 2, (high - low) / 2], [middles[0], radii[0]])
-        return Estimate(self.support, middles, radii, self.range)
 
 
 @lru_cache(4096)
@@ -83,11 +75,27 @@ def _highest(support: Support, middles: Floats, radii: Floats) -> Floats:
     return total
 
 
-@dataclass(frozen=True)
+@dataclass
 class Arithmetic:
+    """Like a `WatchedSpace`, it notes whether it has dropped a polynomial that another checker might keep."""
+
     order: int
     count: int  # of boxes
     meter: Meter
+    is_lenient: bool
+    has_doubts: bool = False
+
+    def _kept(self, x: Estimate, is_lost: NDArray[np.bool] | bool = False) -> Estimate:
+        """Only the range, on the boxes where the remainder is wider than that."""
+        low, high = x.range
+        is_wide, is_too_wide = (2 * x.radii[0] > ratio * (high - low) for ratio in (1.0, DOUBTFUL_RATIO))
+        if len(x.support) == 1 or not (is_lost | is_wide).any():
+            return x
+        self.has_doubts |= bool((is_wide & ~is_too_wide).any())
+        is_lost = is_lost | (is_too_wide if self.is_lenient else is_wide)
+        middles, radii = np.where(is_lost, 0.0, x.middles), np.where(is_lost, 0.0, x.radii)
+        middles[0], radii[0] = np.where(is_lost, [(high + low) / 2, (high - low) / 2], [middles[0], radii[0]])
+        return Estimate(x.support, middles, radii, x.range)
 
     def number(self, x: float) -> Estimate:
         return Estimate.of_range(np.full((2, self.count), x))
@@ -106,10 +114,10 @@ class Arithmetic:
         low, high = -_highest(support, -middles, radii), _highest(support, middles, radii)
         radii[0] += noise
         ends = np.array([np.maximum(ends[0], low) - noise, np.minimum(ends[1], high) + noise])
-        return Estimate(support, middles, radii, ends).kept()
+        return self._kept(Estimate(support, middles, radii, ends))
 
     def product(self, x: Estimate, y: Estimate, values: Floats | None = None) -> Estimate:
-        return self._product(x, y, times(x.range, y.range) if values is None else values).kept()
+        return self._kept(self._product(x, y, times(x.range, y.range) if values is None else values))
 
     def _product(self, x: Estimate, y: Estimate, values: Floats) -> Estimate:
         support, left, right, starts = _pairs(x.support, y.support, self.order)
@@ -139,4 +147,4 @@ class Arithmetic:
         total.middles[0] += (high + low) / 2
         total.radii[0] += (high - low) / 2
         total.range[:, ~np.isfinite(total.radii[0])] = math.nan
-        return total.kept(~x.middles[1:].any(axis=0))
+        return self._kept(total, ~x.middles[1:].any(axis=0))
