@@ -30,7 +30,7 @@ SLACK = fmpq(1, 128)
 # The precision is raised until the margin at a point is so many times its rounding error. With variables, only so far.
 SAFETY, MOST_BITS = 4096, 1000
 # The order stops rising where a product of two models takes more multiplications than this.
-MAX_PRODUCTS = 2000
+MAX_PRODUCTS = 1500
 # A higher order is tried only where the remainder is at least this share of the overestimate.
 REMAINDER_SHARE = 0.4
 # Beside the sum that comes nearest to a refutation, all other facts together have this much say in the branching.
