@@ -68,6 +68,8 @@ class System:
         # The facts that only say what a definition's value is. A model of that value knows them already.
         own = enumerate(statement.definitions, self.first)
         self._implied = {f: t for t, facts in own for f in facts if t in variables_of(f.polynomial)}
+        # The facts of domains. An estimate is a number only inside them, so it can ignore these.
+        self.domains = {fact for facts in statement.definitions for fact in facts}
         # The two lower bounds of each maximum, which can stand in for it where it has a kink.
         self.kinks = [
             (t, f) for f, t in self._implied.items() if self.scope.definition(t).kind is Kind.MAX and f.is_signed
@@ -77,7 +79,11 @@ class System:
         given = dict.fromkeys(facts)
         self.kinks = [(t, fact) for t, fact in self.kinks if fact in given]
         domain = [fact for fact in self.statement.domain() if all(premise in given for premise in fact.needs)]
+        self.domains.update(domain)
         return [fact for fact in (*given, *domain) if fact not in self._implied]
+
+    def essential(self, facts: Iterable[Fact]) -> list[Fact]:
+        return [fact for fact in facts if fact not in self.domains]
 
     def under(self, names: Iterable[int]) -> frozenset[int]:
         """The variables that these names depend on."""

@@ -79,10 +79,12 @@ class Tree:
         entries = [heapq.heappop(self._open) for _ in range(min(len(self._open), MAX_BATCH // 2))]
         kinds: dict[object, list[Node]] = {}
         for *_, node in entries:
-            is_alone = not node.choices and len(node.facts) == (not has_goal) and all(f.is_signed for f in node.facts)
+            facts = self.system.essential(node.facts)
+            is_alone = not node.choices and len(facts) == (not has_goal) and all(f.is_signed for f in facts)
             is_wanted = (target is None or node.lower < target) and not _is_stuck(node) and node.bits == DOUBLE_BITS
-            if is_alone and is_wanted and node.box.is_continuous(self.bounder.variables(node)):
-                kinds.setdefault((node.order, *node.facts), []).append(node)
+            own = self.bounder.own | self.system.variables(facts)
+            if is_alone and is_wanted and own == self.bounder.variables(node) and node.box.is_continuous(own):
+                kinds.setdefault((node.order, *facts), []).append(node)
         batches = [batch for batch in kinds.values() if 2 * len(batch) >= MIN_BATCH]
         taken = {node for batch in batches for node in batch}
         for entry in entries:

@@ -26,7 +26,8 @@ def estimate_nodes(system: System, nodes: Sequence[Node], goal: Polynomial | Non
 
     A node that is closed is tried at the next lower order too, which is cheaper to check.
     """
-    p, order = nodes[0].facts[0].polynomial if goal is None else goal, nodes[0].order
+    terms = [(fact, ONE) for fact in system.essential(nodes[0].facts)]
+    p, order = terms[0][0].polynomial if goal is None else goal, nodes[0].order
     variables = sorted(system.under(variables_of(p)))
 
     def note(some: Sequence[Node], order: int) -> tuple[Estimation, Estimate, list[Node]]:
@@ -39,7 +40,7 @@ def estimate_nodes(system: System, nodes: Sequence[Node], goal: Polynomial | Non
             if not abs(low) + abs(high) < to_float(FAR):
                 continue
             if target is None and high < min(0.0, to_float(SLACK) * (low + high) / 2):
-                node.refutation = OnBox(node.box.facts(variables), [(node.facts[0], ONE)], order, DOUBLE_BITS)
+                node.refutation = OnBox(node.box.facts(variables), terms, order, DOUBLE_BITS)
                 closed.append(node)
             elif target is not None and ((value := from_float(-high)) >= target or not node.bound):
                 node.bound = Bound(value, node.box.facts(variables), (), order, DOUBLE_BITS)
