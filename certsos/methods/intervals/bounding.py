@@ -18,7 +18,7 @@ from certsos.certificate.box import Evaluation
 from certsos.certificate.limits import MAX_BITS
 from certsos.methods.intervals.branching import highest_point, losses
 from certsos.methods.intervals.nodes import FAR, Bound, Node
-from certsos.methods.intervals.system import System, Values
+from certsos.methods.intervals.system import System, Values, WatchedSpace
 from certsos.proofs.facts import Disjunction, Fact, OnBox
 from certsos.runtime.scheduler import own_clock
 
@@ -30,7 +30,7 @@ SLACK = fmpq(1, 128)
 # The precision is raised until the margin at a point is so many times its rounding error. With variables, only so far.
 SAFETY, MOST_BITS = 4096, 1000
 # The order stops rising where a product of two models takes more multiplications than this.
-MAX_PRODUCTS = 2000
+MAX_PRODUCTS = 1500
 # A higher order is tried only where the remainder is at least this share of the overestimate.
 REMAINDER_SHARE = 0.4
 # Beside the sum that comes nearest to a refutation, all other facts together have this much say in the branching.
@@ -75,16 +75,13 @@ class Bounder:
         return self._seconds / max(1, self._count)
 
     def evaluate(self, node: Node) -> None:
-        started = own_clock()
-        self._evaluate(node)
-        if self._count:  # the first may have loaded the solver
-            self._seconds += own_clock() - started
-        self._count += 1
-
-    def _evaluate(self, node: Node) -> None:
         while True:
             with PRECISION_LOCK, ctx.workprec(bits := node.bits):
-                if not (attempt := self._attempt(node, node.order)):
+                started = own_clock()
+                attempt = self._attempt(node, node.order)
+                self._seconds += (own_clock() - started) * bool(self._count)  # the first may load the solver
+                self._count += 1
+                if not attempt:
                     return
                 variables = self.variables(node)
                 node.point = highest_point(node.box, variables, attempt.evaluation, attempt.model)
@@ -122,8 +119,8 @@ class Bounder:
         assert base
         best = self._sum(evaluation, terms, self.goal) if terms else base
         if self.goal is not None:
-            self._note_bound(node, base)
-            self._note_bound(node, best)
+            for attempt in (base, best) if terms else (base,):
+                self._note_bound(node, attempt)
         return best
 
     def _has_kink(self, evaluation: Evaluation, t: int) -> bool:
@@ -138,12 +135,20 @@ class Bounder:
     def _sides(self, node: Node, attempt: Attempt) -> list[Fact]:
         return node.box.facts(sorted(self.system.under(variables_of(attempt.total))))
 
+    def _highest(self, node: Node, attempt: Attempt) -> arb:
+        """The sum's upper bound, whichever way a checker decides about the models that are nearly kept."""
+        space, high = attempt.evaluation.space, attempt.model.range.high
+        if isinstance(space, WatchedSpace) and space.doubts:
+            lenient = self.system.evaluation(node.box, attempt.evaluation.box, space.order, is_lenient=True)
+            return max(high, lenient.model(attempt.total).range.high)
+        return high
+
     def _refutes(self, node: Node, attempt: Attempt) -> bool:
         """Plain interval arithmetic comes out alike in every checker, so at order 0 the slack is only for rounding."""
         values, order = attempt.model.range, attempt.evaluation.space.order
         if not values.high < 0:
             return False
-        if not values.high < SLACK * (values.low + values.high) / 2:
+        if not self._highest(node, attempt) < SLACK * (values.low + values.high) / 2:
             plain = self.system.evaluation(node.box, attempt.evaluation.box, order := 0).model(attempt.total).range
             noise = Values(self.system, {i: node.box.middle(i) for i in attempt.evaluation.box})(attempt.total).rad()
             if not plain.high + SAFETY * noise < 0:
@@ -152,7 +157,7 @@ class Bounder:
         return True
 
     def _note_bound(self, node: Node, attempt: Attempt) -> None:
-        value = -_rational_above(attempt.model.range.high)
+        value = -_rational_above(self._highest(node, attempt))
         if value > (node.bound.value if node.bound else -FAR):
             order = attempt.evaluation.space.order
             node.bound = Bound(value, self._sides(node, attempt), attempt.terms, order, node.bits)

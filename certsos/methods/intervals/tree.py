@@ -79,10 +79,12 @@ class Tree:
         entries = [heapq.heappop(self._open) for _ in range(min(len(self._open), MAX_BATCH // 2))]
         kinds: dict[object, list[Node]] = {}
         for *_, node in entries:
-            is_alone = not node.choices and len(node.facts) == (not has_goal) and all(f.is_signed for f in node.facts)
+            facts = self.system.essential(node.facts)
+            is_alone = not node.choices and len(facts) == (not has_goal) and all(f.is_signed for f in facts)
             is_wanted = (target is None or node.lower < target) and not _is_stuck(node) and node.bits == DOUBLE_BITS
-            if is_alone and is_wanted and node.box.is_continuous(self.bounder.variables(node)):
-                kinds.setdefault((node.order, *node.facts), []).append(node)
+            own = self.bounder.own | self.system.variables(facts)
+            if is_alone and is_wanted and own == self.bounder.variables(node) and node.box.is_continuous(own):
+                kinds.setdefault((node.order, *facts), []).append(node)
         batches = [batch for batch in kinds.values() if 2 * len(batch) >= MIN_BATCH]
         taken = {node for batch in batches for node in batch}
         for entry in entries:
@@ -93,7 +95,7 @@ class Tree:
     def _split(self, node: Node) -> list[Node]:
         """The children that their own facts do not refute at once."""
         choices, splits = node.choices, node.splits
-        cases: Sequence[Sequence[Fact | Disjunction]]
+        cases: list[Sequence[Fact | Disjunction]]
         if isinstance(i := node.branch, Disjunction):
             node.fork, choices = i, [choice for choice in choices if choice is not i]
             cases = [assumed([part]) for part in i.parts]
@@ -102,8 +104,9 @@ class Tree:
             node.fork, splits = node.box.cut(i, node.box.middle(i)), {**splits, i: splits.get(i, 0) + 1}
             cases = [[fact] for _, fact in node.fork.cases]
         inherited = node.order, node.bits, node.depth + 1, splits, node.next_trial, node.lower
-        node.point, node.children = {}, [(own, Node(node.box, node.facts, choices, *inherited)) for own in cases]
-        return [child for own, (_, child) in zip(cases, node.children) if self._enter(child, own, isinstance(i, int))]
+        children = [(own, Node(node.box, node.facts, choices, *inherited)) for own in cases]
+        node.point, node.children = {}, children
+        return [child for own, child in children if self._enter(child, own, isinstance(i, int))]
 
     def _enter(self, node: Node, new: Sequence[Fact | Disjunction], is_cut: bool = False) -> bool:
         """Gives the node its own facts, and tells whether its box is not empty."""

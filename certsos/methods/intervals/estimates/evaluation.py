@@ -1,7 +1,7 @@
 """Estimates of polynomials in the names of a proof, as in certificate/box.py."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from certsos.methods.intervals.estimates import series
 from certsos.methods.intervals.estimates.models import Arithmetic, Estimate
 from certsos.methods.intervals.system import System, Values
 
-_SERIES = {
+_SERIES: dict[Kind, Callable[[Floats, int], Floats]] = {
     Kind.EXP: series.exp,
     Kind.LOG: series.log,
     Kind.SIN: partial(series.sine, 0),
@@ -26,8 +26,9 @@ _SERIES = {
 class Estimation:
     """Each variable has a row of lower ends and one of upper ends. Constants need a working precision."""
 
-    def __init__(self, system: System, ends: Mapping[int, Floats], order: int) -> None:
-        self.system, self.arithmetic = system, Arithmetic(order, next(iter(ends.values())).shape[1], system.meter)
+    def __init__(self, system: System, ends: Mapping[int, Floats], order: int, is_lenient: bool = False) -> None:
+        self.system = system
+        self.arithmetic = Arithmetic(order, next(iter(ends.values())).shape[1], system.meter, is_lenient)
         self.known: dict[Monomial, Estimate] = {(): self.arithmetic.number(1.0)}
         for i, (low, high) in ends.items():
             self.known[i,] = Estimate(((), (i,)), np.array([high + low, high - low]) / 2, 0 * ends[i], ends[i])
