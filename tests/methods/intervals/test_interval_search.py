@@ -181,6 +181,19 @@ def test_a_leaf_stays_closed_if_a_checker_keeps_more_polynomials(monkeypatch):
     assert find_error(found) is None
 
 
+def test_a_node_claims_no_more_than_the_bound_that_it_keeps(monkeypatch):
+    monkeypatch.setattr(tree, "FIRST_BATCH", 0.0)
+    monkeypatch.setattr(batches, "FEW_LEAVES", 1)
+    problem = read_problem("minimize (y - x^2/8 + x)^2 + 9*cos(x) given -5 <= x <= 10; -9 <= y <= 9")
+    search = Minimisation(Incumbent(problem), UNLIMITED)
+    drain(search.work())
+    waiting = [search.trees[0].root]
+    while waiting:
+        for _, child in (node := waiting.pop()).children:
+            assert child.lower <= max(node.lower, child.bound.value)
+            waiting.append(child)
+
+
 WAVES = "sin(5*x*y) + x*cos(7*y) + x/9", "given 0 <= x <= 2; 0 <= y <= 2"
 
 

@@ -44,7 +44,7 @@ def estimate_nodes(system: System, nodes: Sequence[Node], goal: Polynomial | Non
                 closed.append(node)
             elif target is not None and ((value := from_float(-high)) >= target or not node.bound):
                 node.bound = Bound(value, node.box.facts(variables), (), order, DOUBLE_BITS)
-                node.lower = max(node.lower, value)
+                node.lower = value if value >= target else max(node.lower, value)  # a cheaper bound may be lower
                 closed += [node] * (value >= target)
         return estimation, model, closed
 
