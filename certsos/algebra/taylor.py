@@ -7,7 +7,6 @@ choice may depend on the point, so the remainder is part of the constant coeffic
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from flint import arb
 
@@ -23,7 +22,8 @@ Series = Callable[[Interval, int], Interval]  # encloses the k-th derivative ove
 UNIT = arb(0, 1)
 
 
-class Space(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Space:
     """What the models on one box share."""
 
     order: int

@@ -111,7 +111,7 @@ def test_a_short_proof_reads_as_it_would_on_paper():
         ("at_infinity", "with 1/x in place of x"),
         ("logarithms", "taking logarithms"),
         ("boxes", "boxes in x and y"),
-        ("named_like_functions", "F(g) := "),
+        ("named_like_functions", "F(f) := "),
     ],
 )
 def test_each_kind_of_reason_is_named(name, words):

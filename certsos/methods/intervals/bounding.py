@@ -173,12 +173,12 @@ class Bounder:
         tests = [(total, self.target or ZERO, self.room), *((f.polynomial, ZERO, ZERO) for f in node.facts)]
         bits, most = node.bits, MOST_BITS if node.point else MAX_BITS
         while tests and bits <= most:
-            with ctx.workprec(bits):
+            with PRECISION_LOCK, ctx.workprec(bits):
                 unclear = [(p, at, room) for p, at, room in tests if not _is_clear(values(p) + at, room)]
             if len(unclear) < len(tests):
                 node.bits = bits
             tests, bits = unclear, 2 * bits
-            with ctx.workprec(bits):
+            with PRECISION_LOCK, ctx.workprec(bits):
                 values = Values(self.system, node.point)
         return value
 

@@ -21,6 +21,8 @@ from certsos.reasoning.rewriting.substitution import by_powers
 
 # Integers are factored into primes of up to so many bits.
 SMALL_PRIME_BITS = 16
+# No step of rewriting has more than about so many products of terms. A larger goal is one for other methods.
+MAX_PRODUCTS = 20_000
 # The work of rewriting, for each step and for each term.
 STEP_WORK, TERM_WORK = 1.5e-4, 2e-5
 
@@ -80,6 +82,8 @@ class Fractions:
         assert rule.equality
         parts, bottom, top = by_powers(ratio.top, t), rule.bottom, dict[tuple[int, ...], fmpq]()
         most = max(parts) // n
+        if max(len(ratio.top), len(p)) * max(len(rule.top), len(bottom)) * most > MAX_PRODUCTS:
+            raise Stuck
         for k, part in parts.items():
             term = fast_product([part, *[rule.top] * (k // n), *[bottom] * (most - k // n)])
             add_into(top, term, shift=(t,) * (k % n))

@@ -24,6 +24,8 @@ from certsos.runtime.scheduler import Work
 
 # No derivative is taken of more terms than this.
 MAX_TERMS = 400
+# No further derivative of one goal is tried after so much work, since other methods wait meanwhile.
+FORMS_WORK = 0.5
 # These functions have algebraic derivatives, so nothing is gained by dividing by them.
 INVERSES = (Kind.LOG, Kind.ATAN, Kind.ASIN, Kind.ACOS)
 
@@ -73,10 +75,11 @@ def _cost(goal: Goal, slope: Polynomial, x: int) -> tuple[int, int, int]:
 def forms(goal: Goal, is_poor: Callable[[Form], bool] | None = None) -> list[list[Form]]:
     """In groups by the number of functions in the derivative: the simplest first, and poor ones last."""
     found, theory = dict[object, Form | None](), goal.prover.theory
+    enough = goal.names.effort.work + FORMS_WORK
     for x in goal.variables if len(goal.p) <= MAX_TERMS else ():
         inside = open_region(goal, x)
         for divisor, part in _divisors(goal, x):
-            if found.setdefault(key := (x, key_of(divisor)), None):
+            if found.setdefault(key := (x, key_of(divisor)), None) or goal.names.effort.work > enough:
                 continue
             f = exact_quotient(part, divisor) or {}
             if rest := subtract(goal.p, part):
