@@ -85,7 +85,7 @@ def test_a_small_minimum_loads_neither_numba_nor_what_other_problems_need():
     unwanted = {
         "numba",
         "sympy",
-        "scipy.linalg",
+        "scipy.linalg._basic",  # the package waits, and only its BLAS and LAPACK are loaded
         "numpy.f2py.f2py2e",
         "certsos.readers.smtlib",
         "certsos.methods.cases.leaves",
