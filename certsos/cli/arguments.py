@@ -15,6 +15,7 @@ from certsos.runtime.options import BASES, DEFAULT_TIME_LIMIT, SPARSITIES, Optio
 _ESCAPE = "\0"
 _PROBLEM = "a file, - for standard input, or the expression itself"
 _EPILOG = "Exit status: 0 answered, 1 refuted or invalid, 2 bad input, usage or output, 3 unknown."
+_SOLVING = ("minimize", "maximize", "prove", "check")
 OPTIONS = ("sparsity", "order", "sparse_order", "correlative", "basis", "gap", "time_limit", "solver", "cases", "stats")
 
 
@@ -66,7 +67,7 @@ def _relaxation(parser: argparse.ArgumentParser, solves: bool) -> None:
 
 
 def grammar(wanted: str | None = None, width: int | None = None) -> argparse.ArgumentParser:
-    """If one command is `wanted`, the others lack their long lists of options, which take time to build.
+    """If one command is `wanted`, most others are left out, since they take time to build.
 
     So does finding the terminal's `width`, which only the help needs.
     """
@@ -92,9 +93,9 @@ def grammar(wanted: str | None = None, width: int | None = None) -> argparse.Arg
         ("prove", "prove a claim, or find a counterexample"),
         ("check", "find a solution of constraints or of an SMT-LIB script, or certify that there is none"),
     ):
-        made = command(name, text)
         if wanted not in (None, name):
             continue
+        made = command(name, text)
         many = f"{_PROBLEM}; several files or a folder make a batch"
         made.add_argument("problems", nargs="+", type=_plain, metavar="PROBLEM", help=many)
         output(made, "CERT", "where to write the certificate; for a batch, a folder")
@@ -109,9 +110,9 @@ def grammar(wanted: str | None = None, width: int | None = None) -> argparse.Arg
         ("symmetries", "show the sign symmetries, and their classes against the stable blocks"),
         ("sdp", "write a relaxation in SDPA sparse format"),
     ):
-        made = command(name, text)
         if wanted not in (None, name):
             continue
+        made = command(name, text)
         made.add_argument("problem", type=_plain, metavar="PROBLEM", help=_PROBLEM)
         _constraints(made)
         _relaxation(made, solves=False)
@@ -139,7 +140,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     option = re.compile(r"-|--|-[ho]|-o\S*\.[a-z][a-z-]+|--[a-z][a-z-]*(=.*)?", re.DOTALL)
     escaped = [_ESCAPE + word if word.startswith("-") and not option.fullmatch(word) else word for word in words]
     width = None if {"-h", "--help"} & set(words) else 80
-    return grammar(next((word for word in words if word.isalpha()), None), width).parse_args(escaped)
+    return grammar(words[0] if words and words[0] in _SOLVING else None, width).parse_args(escaped)
 
 
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:

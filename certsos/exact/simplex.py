@@ -20,7 +20,7 @@ Value = tuple[fmpq, fmpq]
 GREEDY_PIVOTS = 200
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Tableau:
     """Each row gives a basic unknown in terms of the others. Those that are not basic are within their bounds."""
 

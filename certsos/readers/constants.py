@@ -8,7 +8,7 @@ from certsos.readers.limits import Refusal
 CONSTANTS = {"pi": "pi", "π": "pi", "e": "e"}
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ConstantNames:
     """Each set holds values of `CONSTANTS`."""
 

@@ -29,7 +29,7 @@ class Signs(NamedTuple):
 Leaf = Callable[[Case], Work[Refutation | Signs | None]]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Frame:
     """A split whose cases are being worked on."""
 

@@ -63,7 +63,7 @@ def refute_constant(fact: Fact) -> None:
         raise Refuted(Contradiction(product(fact)))
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Known:
     """The bounds and disequalities of one case."""
 

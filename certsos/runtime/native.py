@@ -24,7 +24,7 @@ LONG = 1.0
 POLL = 0.02
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Scope:
     """The native calls of one search."""
 

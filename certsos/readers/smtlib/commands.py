@@ -30,7 +30,7 @@ class UnknownCommand(Refusal):
     pass
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Level:
     """One level of the assertion stack."""
 

@@ -39,7 +39,7 @@ class Withheld:
 Step = str | Query | Request | Ignored | Withheld  # a string is a response that is known already
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Latest:
     """What the latest check-sat gave."""
 

@@ -94,7 +94,7 @@ def _check_plus_minus(tokens: Tokens, warnings: InputWarnings) -> None:
         warnings.note("+-", tokens.place(i), "+- is read as a minus sign, not as ±; write the two signs as cases")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _Group:
     """A pair of brackets, with what they hold outside any inner pair."""
 

@@ -11,7 +11,7 @@ from certsos.readers.text.tokens import ENDS, NAME, RELATIONS, WIDE, Tokens
 _AFTER_ITEM = (",", "and", "or", ")")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Chain:
     """A chain of comparisons that is being read."""
 

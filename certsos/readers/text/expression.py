@@ -26,7 +26,7 @@ _EXPONENTS = {str(k): k for k in range(1, _PLAIN_DEGREE)}
 _SCIENTIFIC = re.compile(r"[0-9.]+([eE])(?:[-+][0-9]+|([0-9]+))")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _Level:
     """The sum that is being read inside one pair of parentheses."""
 

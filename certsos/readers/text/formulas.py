@@ -9,7 +9,7 @@ from certsos.readers.text.expression import Parser
 from certsos.readers.text.tokens import Tokens
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _Group:
     """What has been read inside one pair of parentheses. Under an odd number of `not`s, it is built negated."""
 

@@ -11,7 +11,7 @@ _UNCLEAR = "this line may continue the constraint above or begin another"
 _REMEDY = "end each constraint with ';', or break lines after an operator"
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _Piece:
     """Tokens up to a line break that could end a constraint."""
 
