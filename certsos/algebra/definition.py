@@ -1,16 +1,17 @@
 """A function of earlier variables, as a new variable. Its entry in the table of functions says what that means."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from certsos.algebra.formula import Atom
 from certsos.algebra.functions import FUNCTIONS, Function, Kind
 from certsos.algebra.polynomial import Polynomial, variables_of
+from certsos.records import record
 
 __all__ = ["Definition", "Kind", "closure", "dependent"]
 
 
-@dataclass(frozen=True)
+@record()
 class Definition:
     """An operand or a degree that the function does not take is 0."""
 

@@ -1,10 +1,10 @@
 """Formulas: comparisons of polynomials with zero, joined by `and` and `or`. Negations are pushed to the comparisons."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 from certsos.algebra.polynomial import Polynomial, scale
 from certsos.algebra.rational import ONE
+from certsos.records import record
 
 # The signs that each relation allows.
 SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
@@ -13,7 +13,7 @@ OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 MAX_DEPTH = 100
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Atom:
     """A polynomial in a relation to 0."""
 
@@ -25,14 +25,14 @@ class Atom:
         return Atom(scale(self.polynomial, -ONE), ">" + self.relation[1:]) if self.relation[0] == "<" else self
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class And:
     """True if it has no parts."""
 
     parts: tuple[Formula, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Or:
     """False if it has no parts."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import StrEnum
 
 from flint import fmpq
@@ -11,6 +10,7 @@ from certsos.algebra.definition import Definition
 from certsos.algebra.formula import Atom, Formula, negated
 from certsos.algebra.functions import FUNCTIONS
 from certsos.algebra.polynomial import Polynomial, evaluate
+from certsos.records import record
 
 
 class Goal(StrEnum):
@@ -20,7 +20,7 @@ class Goal(StrEnum):
     CHECK = "check"  # whether the constraints have a solution
 
 
-@dataclass(frozen=True)
+@record()
 class Problem:
     """Bound `objective` from below where every inequality is >= 0 and every equality is 0.
 

@@ -6,11 +6,11 @@ choice may depend on the point, so the remainder is part of the constant coeffic
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from flint import arb
 
 from certsos.algebra.intervals import NOUGHT, Interval, above, below
+from certsos.records import record
 
 # A monomial is an integer with this many bits for each exponent, so that a product is a sum. An order is below 256.
 EXPONENT_BITS = 8
@@ -22,7 +22,7 @@ Series = Callable[[Interval, int], Interval]  # encloses the k-th derivative ove
 UNIT = arb(0, 1)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Space:
     """What the models on one box share."""
 
@@ -98,7 +98,7 @@ class Space:
         return parts
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Model:
     """A polynomial with ball coefficients, and a range."""
 

@@ -1,14 +1,15 @@
 """The content of a certificate. docs/certificate.md gives the meaning of each field."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from flint import fmpq
 
 from certsos.algebra.polynomial import Polynomial
+from certsos.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class GramBlock:
     """(product of the inequalities in `constraints`) * basis' * gram * basis."""
 
@@ -17,7 +18,7 @@ class GramBlock:
     gram: tuple[tuple[fmpq, ...], ...]  # the lower triangle, row by row
 
 
-@dataclass(frozen=True)
+@record()
 class Denominator:
     """A constant plus the sum of some blocks."""
 
@@ -25,7 +26,7 @@ class Denominator:
     blocks: tuple[GramBlock, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Proof:
     """denominator * (objective - bound) = sum of blocks + sum of multipliers[k] * equalities[k]."""
 

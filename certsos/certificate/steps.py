@@ -1,7 +1,7 @@
 """The content of a proof in steps, certificate versions 2 and 3. docs/certificate.md explains each field."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from flint import fmpq
 
@@ -11,9 +11,10 @@ from certsos.algebra.polynomial import Monomial, Polynomial
 from certsos.algebra.rational import ONE
 from certsos.certificate.proof import GramBlock, Proof
 from certsos.certificate.witness import Witness
+from certsos.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Identity:
     """The product of the `strict` facts + the blocks + each multiplier times its equality = 0."""
 
@@ -22,7 +23,7 @@ class Identity:
     multipliers: tuple[tuple[int, Polynomial], ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Split:
     """Cases by the sign of a polynomial."""
 
@@ -30,14 +31,14 @@ class Split:
     cases: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Either:
     """Cases by the parts of an `or`."""
 
     fact: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Round:
     """A bound on a polynomial with integer values is rounded."""
 
@@ -45,7 +46,7 @@ class Round:
     times: fmpq = ONE
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Mean:
     """The weighted inequality of the arithmetic and geometric means."""
 
@@ -54,7 +55,7 @@ class Mean:
     inner: tuple[Monomial, fmpq]
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Box:
     """The weighted sum of some facts is negative throughout the box that the facts in `bounds` describe."""
 
@@ -64,7 +65,7 @@ class Box:
     bits: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Define:
     """The facts of an auxiliary definition."""
 
@@ -72,7 +73,7 @@ class Define:
     given: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Instance:
     """A lemma, or the law of this name, with values for its variables and definitions."""
 
@@ -81,7 +82,7 @@ class Instance:
     given: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class MeanValue:
     """The lemma says that the derivative of `function` in `variable` stands in `relation` to 0, and so does its change.
 
@@ -97,7 +98,7 @@ class MeanValue:
     given: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Line:
     """a*t + b*p + c > 0, where t is a function of p, and p lies between the first point and the last."""
 
@@ -112,7 +113,7 @@ Theorem = Define | Instance | MeanValue | Line
 Step = Identity | Split | Either | Round | Mean | Box | Theorem
 
 
-@dataclass(frozen=True)
+@record()
 class CaseProof:
     """objective `relation` bound, wherever the definitions are defined, and the hypotheses and integrality hold."""
 

@@ -6,7 +6,6 @@ has short numbers at any size, and leaves a diagonally dominant remainder, which
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from operator import mul
 
 from flint import fmpq, fmpz
@@ -15,6 +14,7 @@ from certsos.algebra.polynomial import Monomial, Polynomial, add_into, scale
 from certsos.algebra.rational import ONE, ZERO, log2, power_of_two
 from certsos.certificate.proof import GramBlock
 from certsos.certificate.psd import Triangle, symmetric
+from certsos.records import record
 
 # A weight and a linear form in the basis: weight * (sum of form[i] * basis[i])^2.
 Term = tuple[fmpq, dict[int, fmpq]]
@@ -25,7 +25,7 @@ _SCALE_STEP = 8
 _MONOMIAL_BITS, _PRESOLVE = 24, 40
 
 
-@dataclass(frozen=True)
+@record()
 class Square:
     """weight * root^2. The weight is positive, and the root has coprime integer coefficients."""
 

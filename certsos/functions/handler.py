@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from flint import fmpq
@@ -12,6 +11,7 @@ from certsos.algebra.formula import Atom
 from certsos.algebra.polynomial import Polynomial
 from certsos.functions.curves import Curve
 from certsos.functions.languages import Builder, CoqInput, Language
+from certsos.records import record
 
 
 class Product(NamedTuple):
@@ -33,7 +33,7 @@ class SignRule(NamedTuple):
     multiples: tuple[tuple[int, fmpq], ...] = ()  # the number of a fact of the definition, and its weight
 
 
-@dataclass(frozen=True)
+@record()
 class Handler(ABC):
     """Of one definition. `t` is the index of its variable, and `values` are those of its operands."""
 

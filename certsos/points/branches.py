@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from certsos.algebra.definition import Definition, Kind
 from certsos.algebra.formula import OPPOSITE, And, Atom, Formula, Or, fold
@@ -10,6 +10,7 @@ from certsos.algebra.polynomial import Polynomial, constant, subtract, variable
 from certsos.algebra.problem import Goal, Problem
 from certsos.algebra.rational import to_float
 from certsos.functions import handler, suits_equations
+from certsos.records import record
 
 # The distance of a strict comparison that holds, or fails, by no more than a rounding error.
 BOUNDARY_DISTANCE = 1e-6
@@ -68,7 +69,7 @@ def nearest(formula: Formula, z: Sequence[float], noise: Callable[[], float] = f
     return fold(formula, leaf, join)
 
 
-@dataclass(frozen=True)
+@record()
 class Branch:
     """For an algebraic problem, the definitions are variables of `flat`, and its equality k defines definition k.
 

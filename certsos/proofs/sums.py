@@ -1,7 +1,7 @@
 """Sums that are nonnegative by their form, and what follows from an identity with one."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -12,9 +12,10 @@ from certsos.certificate.limits import Meter
 from certsos.certificate.proof import GramBlock
 from certsos.exact.dense import fast_product
 from certsos.proofs.facts import Fact, Lemma, Premise, Refutation, lemma
+from certsos.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Term:
     """weight * the product of the facts * basis' * gram * basis. The weight is positive, and no basis stands for 1.
 
@@ -42,7 +43,7 @@ class Term:
         return scale(fast_product([square, *factors]), self.weight)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Sum:
     """The terms, plus each fact that is == 0 times its polynomial."""
 

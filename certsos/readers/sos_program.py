@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import count, product
 from typing import Any
 
@@ -23,6 +22,7 @@ from certsos.readers.reading import ELEMENTARY, read_into, read_polynomials, req
 from certsos.readers.source import from_text
 from certsos.readers.symbolic.objects import read_value
 from certsos.readers.text.problem import read_expression
+from certsos.records import record
 
 _SEPARATOR = re.compile(r"[\s,]+(?![^\[\]]*\])")  # not the comma of c[1,2]
 
@@ -49,7 +49,7 @@ class Decisions(dict[str, int]):
                 raise InputError(f"two different variables would both be called {name}; rename one")
 
 
-@dataclass(frozen=True)
+@record()
 class Claim:
     """One relation in real variables, with the SymPy symbols that its names stand for."""
 

@@ -2,11 +2,11 @@
 
 import codecs
 import unicodedata
-from dataclasses import dataclass
 
 from certsos.errors import InputError
 from certsos.readers.compression import unpacked, unpacked_name
 from certsos.readers.limits import MAX_FILE_BYTES
+from certsos.records import record
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -19,7 +19,7 @@ _MARKS = (
 _CONTEXT = 36  # characters on either side of the caret, to fit a terminal line
 
 
-@dataclass(frozen=True)
+@record()
 class Source:
     """A text, and its name in messages."""
 

@@ -11,13 +11,14 @@ from certsos.proofs.statement import Statement
 from certsos.proofs.sums import opposite
 from certsos.reasoning.case import Case
 from certsos.reasoning.leaves import Satisfiable
+from certsos.records import record
 from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Task, Work, solved
 
 OPPOSITES = {">=": "<", ">": "<="}
 
 
-@dataclass(frozen=True)
+@record()
 class Setting:
     """The problem, its first facts and the budget."""
 

@@ -1,7 +1,6 @@
 """The sign of a polynomial, where the known bounds show it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from flint import arb, ctx, fmpq
@@ -16,12 +15,13 @@ from certsos.proofs.sums import Sum, Term, conclude, product, square
 from certsos.reasoning.known import ABOVE, BELOW, Form, Known, form_of
 from certsos.reasoning.sums.coefficients import expansion_size, on_box, termwise
 from certsos.reasoning.sums.line import complex_roots, dense
+from certsos.records import record
 
 # Squares are completed in up to so many variables, and bounds are put in where that makes up to so many terms.
 FEW_VARIABLES, FEW_TERMS = 12, 300
 
 
-@dataclass(frozen=True)
+@record()
 class Shape:
     """A polynomial that is not constant, with what has been worked out about it."""
 

@@ -5,11 +5,12 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from threading import Event
 
 from certsos.errors import TooLarge
+from certsos.records import record
 
 
 class OutOfTime(Exception):
@@ -36,7 +37,7 @@ class Meter:
         return self.left <= 0 or bool(self.parent and self.parent.is_exhausted)
 
 
-@dataclass(frozen=True)
+@record()
 class Budget:
     """The clock may stop a search, and must not steer it. So a part of a budget is an amount of work, not of time."""
 

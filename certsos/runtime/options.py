@@ -4,7 +4,7 @@ from __future__ import annotations  # so that `inspect.signature` needs no name 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
@@ -12,6 +12,7 @@ from flint import fmpq
 
 from certsos.algebra.rational import ONE, from_fraction
 from certsos.errors import InputError
+from certsos.records import record
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -39,7 +40,7 @@ class OptionValues(TypedDict, total=False):
     progress: Callable[[str], None] | None
 
 
-@dataclass(frozen=True)
+@record()
 class Options:
     """The settings of one call."""
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from certsos.arrays import distinct
 from certsos.errors import InputError
+from certsos.records import record
 from certsos.runtime.budget import OutOfTime, memory_limit
 from certsos.runtime.native import stoppably
 from certsos.solvers import clarabel_solver, cvxpy_solver
@@ -32,7 +33,7 @@ UNANALYSED_WORK = 15.0
 CLARABEL_SHARE, CVXPY_SHARE = 0.25, 4.0
 
 
-@dataclass(frozen=True)
+@record()
 class Estimate:
     solver: str
     work: float

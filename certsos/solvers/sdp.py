@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certsos.arrays import Floats, Ints, Sparse, groups, offsets, triangle
+from certsos.records import record
 from certsos.runtime.budget import Budget
 
 # Estimates are rough, so a step is still begun if it should take at most this many times the time that is left.
@@ -123,7 +124,7 @@ class Solution:
     iterations: int = 0  # where the solver reports them
 
 
-@dataclass(frozen=True)
+@record()
 class Settings:
     absolute_gap: float = 1e-8
     relative_gap: float = 1e-8

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import ClassVar, Protocol
 
@@ -11,6 +10,7 @@ from flint import arb, fmpq
 from certsos.algebra.formula import Atom, Formula, Or
 from certsos.algebra.polynomial import Polynomial
 from certsos.algebra.taylor import Model, Space
+from certsos.records import record
 
 Signs = Callable[[Polynomial], set[int]]  # those that a polynomial may have at one point
 
@@ -39,7 +39,7 @@ class Named(Protocol):
     def __call__(self, kind: Kind, *operands: Polynomial, degree: int = 0) -> Polynomial: ...
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Function(ABC):
     """A function applied to polynomials. `t` is the index of the variable that stands for its value.
 

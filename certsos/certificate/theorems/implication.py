@@ -1,15 +1,15 @@
 """An implication, and the facts that it adds to a case."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from certsos.algebra.formula import SIGNS, Atom, Formula, Or, atoms, conjuncts, negated
 from certsos.algebra.rational import ZERO
 from certsos.certificate.limits import Meter
 from certsos.certificate.scope import Fact
+from certsos.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Implication:
     """The premises together imply the conclusion."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from flint import arb, ctx, fmpq
 
@@ -17,13 +17,14 @@ from certsos.certificate.witness.balls import middle
 from certsos.certificate.witness.identities import simple, with_pi
 from certsos.certificate.witness.zero_tests import Zeros
 from certsos.errors import InputError
+from certsos.records import record
 
 Interval = tuple[fmpq, fmpq]
 # An irrational value of the objective is rounded outwards to so many decimal places.
 PLACES = 20
 
 
-@dataclass(frozen=True)
+@record()
 class Witness:
     """A point, or a box that holds a zero of `equations`: one for each variable whose ends differ.
 

@@ -4,7 +4,7 @@ With n the fact -p > 0, the identity D * n + rest = 0 says that D * p = rest.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 
 from flint import fmpq
@@ -18,11 +18,12 @@ from certsos.exports.prose.products import Product, Sum, collected, multiplied, 
 from certsos.exports.prose.signs import Signs
 from certsos.exports.prose.symmetry import Frozen, Permutation
 from certsos.exports.prose.tree import Fact, Node
+from certsos.records import record
 
 UNIT: Sum = {Product(): ONE}
 
 
-@dataclass(frozen=True)
+@record()
 class Equation:
     """below * p = rest, for a polynomial p that is left implicit. For a contradiction there is no p, and rest = 0."""
 
@@ -32,7 +33,7 @@ class Equation:
     is_strict: bool = False  # it is the rest that is positive, and `below` may be anything
 
 
-@dataclass(frozen=True)
+@record()
 class _Term:
     weight: fmpq
     facts: tuple[Fact, ...]  # each is >= 0, or is != 0 and stands for its square

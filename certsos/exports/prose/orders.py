@@ -1,7 +1,6 @@
 """Cases that order the variables of a symmetric statement. A few of them stand for all, without loss of generality."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 from certsos.algebra.formula import SIGNS, Atom
@@ -9,13 +8,14 @@ from certsos.algebra.polynomial import Polynomial, evaluate
 from certsos.certificate.steps import Identity, Split
 from certsos.exports.prose.symmetry import Permutation
 from certsos.exports.prose.tree import Fact, Node
+from certsos.records import record
 
 # Every order of the variables is tried, with equal values too.
 _VARIABLES, _CASES = 5, 400
 Order = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Ordered:
     """What the steps from `node` on assume."""
 

@@ -1,7 +1,7 @@
 """How a proof in steps is written: which splits are lemmas, which are cases, and what is left implicit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from certsos.algebra.formula import OPPOSITE, And, Atom
 from certsos.algebra.rational import ONE
@@ -17,6 +17,7 @@ from certsos.exports.prose.products import primitive, scaled
 from certsos.exports.prose.sentences import Sentences
 from certsos.exports.prose.symmetry import Frozen, frozen, image
 from certsos.exports.prose.tree import Fact, Node, tree_of
+from certsos.records import record
 
 # Deeper cases are numbered, and indented no further.
 MAX_DEPTH = 8
@@ -24,7 +25,7 @@ MAX_DEPTH = 8
 Passage = Iterator["Passage"]
 
 
-@dataclass(frozen=True)
+@record()
 class _Goal:
     """To derive `atom`, whose negation is among the facts. Without a negation, the goal is a contradiction."""
 
@@ -34,7 +35,7 @@ class _Goal:
     is_general: bool = False  # no case is assumed here
 
 
-@dataclass(frozen=True)
+@record()
 class _Lemma:
     fact: Fact
     negation: Fact

@@ -5,7 +5,7 @@ limited discrepancy search: depth first, with ever more departures from the firs
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from certsos.algebra.formula import Atom
@@ -20,6 +20,7 @@ from certsos.methods.analysis.samples import Samples, key_of
 from certsos.proofs.facts import Fact
 from certsos.proofs.statement import Statement
 from certsos.proofs.sums import conclude, opposite, scaled
+from certsos.records import record
 from certsos.runtime.budget import Budget
 from certsos.runtime.options import Options
 from certsos.runtime.scheduler import Work
@@ -74,7 +75,7 @@ class Prover:
         return None
 
 
-@dataclass(frozen=True)
+@record()
 class Goal:
     """p stands in the relation to 0 throughout the region. The methods that prove parts of it raise Unproved."""
 

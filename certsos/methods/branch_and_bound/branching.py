@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from certsos.arrays import Floats
 from certsos.methods.branch_and_bound.nodes import Node, Relaxer
 from certsos.methods.branch_and_bound.relaxing.box import INTEGRALITY, Assumed, Bound, Box
 from certsos.methods.branch_and_bound.root import Case, Choice
+from certsos.records import record
 
 # A quantity's pseudocosts are trusted after so many splits. Until then, strong branching tries so many at a node.
 RELIABLE, TRIALS = 3, 6
@@ -20,7 +20,7 @@ TO_MIDDLE = 0.6
 NARROW, FARTHEST = 1e-11, 1e13
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Split:
     """The side is above the point, or it is not. The sizes are what each case is expected to gain in proportion to."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq
@@ -16,6 +15,7 @@ from certsos.methods.branch_and_bound.relaxing.box import INTEGRALITY
 from certsos.methods.branch_and_bound.root import Premises, Root
 from certsos.proofs.facts import Fact, assume, lemma, rounded, split
 from certsos.proofs.sums import Contradiction, Sum, Term, product, scaled, total
+from certsos.records import record
 from certsos.runtime.budget import Budget
 
 # Each round builds the model anew, with at most so many more cuts. A model of more quantities gets none.
@@ -26,7 +26,7 @@ DEPTH, CLEAR = 0.02, 0.03
 DIVISORS = 4
 
 
-@dataclass(frozen=True)
+@record()
 class _Distance:
     """A variable's distance from its nearer bound, as a term of a linear fact."""
 

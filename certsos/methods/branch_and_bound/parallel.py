@@ -13,7 +13,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from certsos.methods.branch_and_bound.relaxing.box import Assumed, Bound, Bounds
 from certsos.methods.branch_and_bound.root import Choice
 from certsos.proofs.facts import Fact
 from certsos.proofs.incumbent import Incumbent
+from certsos.records import record
 from certsos.runtime.budget import Budget, OutOfTime
 from certsos.runtime.native import POLL
 from certsos.runtime.options import Options
@@ -44,7 +45,7 @@ MAX_FAILURES = 4
 _History = tuple[Floats, Floats, Totals]  # the brancher's gains and counts, and the lifter's sums
 
 
-@dataclass(frozen=True)
+@record()
 class _Task:
     key: str  # of the search, so that a worker builds the model once
     problem: bytes  # and its cuts
@@ -152,7 +153,7 @@ def explore(task: _Task) -> tuple[bytes, Witness | None, _History]:
     return _Packer(reader.known, without_reasons=False).packed(content), found, increments
 
 
-@dataclass(frozen=True)
+@record()
 class _SubtreeTask:
     node: Node
     known: Sequence[object]

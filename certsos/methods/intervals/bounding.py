@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -20,6 +19,7 @@ from certsos.methods.intervals.branching import highest_point, losses
 from certsos.methods.intervals.nodes import FAR, Bound, Node
 from certsos.methods.intervals.system import System, Values, WatchedSpace
 from certsos.proofs.facts import Disjunction, Fact, OnBox
+from certsos.records import record
 from certsos.runtime.scheduler import own_clock
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ REMAINDER_SHARE = 0.4
 OTHERS_SHARE = 0.3
 
 
-@dataclass(frozen=True)
+@record()
 class Attempt:
     """The sum that came nearest to closing a node, at one order."""
 

@@ -1,7 +1,6 @@
 """Boxes whose sides are facts."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
@@ -11,6 +10,7 @@ from certsos.algebra.rational import ONE, ZERO, log2, nearest_multiple, power_of
 from certsos.certificate.box import Ends
 from certsos.proofs.facts import Fact, Refutation, assume, rounded
 from certsos.proofs.sums import Contradiction, product, scaled
+from certsos.records import record
 
 # An interval whose ends differ by more than this factor is split at their geometric mean.
 WIDE_RATIO = 64
@@ -37,7 +37,7 @@ def bounded_name(fact: Fact) -> int | None:
     return linear[0][0] if len(linear) == 1 and len(linear[0]) == 1 else None
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Box:
     sides: Mapping[int, Sides]
     integers: Collection[int]

@@ -8,12 +8,13 @@ from flint import fmpq
 from certsos.algebra.rational import ONE, power_of_two
 from certsos.methods.intervals.boxes import Box, Cut
 from certsos.proofs.facts import Disjunction, Fact, OnBox, Premise, Refutation, either, split
+from certsos.records import record
 
 # A lower bound of this size counts as infinite.
 FAR = power_of_two(1000)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Bound:
     """On the box of these facts, the objective minus the weighted terms is at least `value`."""
 

@@ -1,7 +1,6 @@
 """What all boxes of one search share: the names, what each depends on, and the count of work."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 from flint import arb, fmpq
 
@@ -14,6 +13,7 @@ from certsos.certificate.limits import Meter
 from certsos.methods.intervals.boxes import Box
 from certsos.proofs.facts import Disjunction, Fact
 from certsos.proofs.statement import Statement
+from certsos.records import record
 from certsos.runtime.budget import Budget
 
 # The work units in one step of the checker's meter.
@@ -23,7 +23,7 @@ STEP_WORK = 6e-7
 DOUBTFUL_RATIO = 1.5
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class WatchedSpace(Space):
     """It notes the models that another checker might keep, and keeps them itself if it is lenient."""
 

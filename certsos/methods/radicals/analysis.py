@@ -1,7 +1,6 @@
 """The roots of a leaf, as far as the choice of a method depends on them, and the substitution x = t^n."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from certsos.algebra.polynomial import subtract, variable, variables_of
 from certsos.algebra.rational import ZERO
@@ -14,9 +13,10 @@ from certsos.reasoning.case import Case
 from certsos.reasoning.rewriting.substitution import Rule
 from certsos.reasoning.setting import Setting
 from certsos.reasoning.signs import Shape, signed_fact
+from certsos.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Roots:
     radicals: Sequence[Radical]
     fact: Fact  # the first inequality that has any

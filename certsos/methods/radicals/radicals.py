@@ -1,7 +1,6 @@
 """The roots of a case, and the step that removes them: raising both sides of an inequality to a power."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import comb
 
 from flint import fmpq
@@ -16,9 +15,10 @@ from certsos.proofs.sums import Sum, Term, conclude, multiple, product, square, 
 from certsos.reasoning.case import Case
 from certsos.reasoning.rewriting.substitution import Rule, by_powers
 from certsos.reasoning.signs import Shape
+from certsos.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Radical:
     """bottom * t^degree = top, where both are polynomials in earlier variables and the bottom is not zero.
 

@@ -1,7 +1,7 @@
 """An identity M * f = a nonnegative sum, with one piece for each orbit of its terms."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from math import prod
 
@@ -13,6 +13,7 @@ from certsos.methods.short_sos.setting import Product, Setting
 from certsos.methods.short_sos.spaces.forms import Form, degree_of, monomials, renamed, ring
 from certsos.methods.short_sos.spaces.subspaces import PRIME, residues
 from certsos.proofs.sums import Sum, Term
+from certsos.records import record
 
 # Characters that a term takes in print beyond its numbers and factors.
 OVERHEAD = 12
@@ -20,7 +21,7 @@ OVERHEAD = 12
 VANISHING = 100
 
 
-@dataclass(frozen=True)
+@record()
 class Piece:
     """The facts times basis' * gram * basis, averaged over the group. It is a part of M, or else of the sum."""
 
@@ -58,7 +59,7 @@ class Piece:
         return replace(self, facts=facts, basis=tuple(renamed(p, setting.group[k]) for p in self.basis))
 
 
-@dataclass(frozen=True)
+@record()
 class Multiple:
     """An equality times a form, averaged over the group."""
 
@@ -87,7 +88,7 @@ def length_of(p: Form, setting: Setting) -> float:
     return total
 
 
-@dataclass(frozen=True)
+@record()
 class Identity:
     setting: Setting
     parts: tuple[Part, ...]

@@ -4,7 +4,6 @@ Unless all are forms already, a first variable stands for 1 and makes them so. I
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -16,13 +15,14 @@ from certsos.exact.permutations import Permutation, elements, interchangeable, s
 from certsos.methods.short_sos.spaces.forms import Form, degree_of, monomials, primitive, renamed, ring
 from certsos.methods.short_sos.spaces.subspaces import Vectors
 from certsos.proofs.facts import Fact
+from certsos.records import record
 
 # Every element of the group is listed, so a larger group gives way to a subgroup.
 MAX_ORDER = 720
 Product = tuple[int, ...]  # of signed facts, by their places
 
 
-@dataclass(frozen=True)
+@record()
 class Given:
     """A fact as a primitive form, which is `ratio` times its polynomial. The variable for 1 has no fact."""
 
@@ -39,7 +39,7 @@ class Given:
         return self.fact is None or self.fact.is_strict
 
 
-@dataclass(frozen=True)
+@record()
 class Setting:
     variables: tuple[int | None, ...]  # the problem's index of each, and None for 1
     f: Form

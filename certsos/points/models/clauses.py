@@ -1,17 +1,17 @@
 """A problem's conditions as a list of clauses, and how they simplify as variables are replaced."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 from certsos.algebra.formula import SIGNS, And, Atom, Formula, Or, atoms, conjuncts, fold
 from certsos.algebra.polynomial import Polynomial, degree
 from certsos.algebra.problem import Problem
+from certsos.records import record
 
 TRUE, FALSE = And(()), Or(())
 _RELATIONS = {frozenset(signs): relation for relation, signs in SIGNS.items()}
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Clause:
     formula: Atom | Or
     variables: frozenset[int]

@@ -22,6 +22,7 @@ from certsos.certificate.witness import Witness
 from certsos.points.models.bounds import implied_bounds
 from certsos.points.models.cells import EQUAL_BITS, NEGLIGIBLE, cells, integer_in, line, random_in, roots, simplest_in
 from certsos.points.models.clauses import Clause, clauses_of, merged, simplified
+from certsos.records import record
 
 # The searches count operations on rationals, and this is the work of one.
 OPERATION_WORK = 1 / 3e6
@@ -34,7 +35,7 @@ VALUES = 3
 HALF_WIDTH = fmpq(1, 10**20)
 
 
-@dataclass(frozen=True)
+@record()
 class _Node:
     clauses: list[Clause]
     trail: tuple[tuple[int, Polynomial], ...] = ()  # each variable with its value, in terms of the later ones

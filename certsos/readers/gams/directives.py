@@ -1,10 +1,11 @@
 """Comments and dollar control options: what GAMS makes of a file when it is run without parameters."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from certsos.readers.limits import MAX_FILE_BYTES, Refusal
 from certsos.readers.source import Source
+from certsos.records import record
 
 _FLAGS = re.IGNORECASE | re.ASCII
 _DIRECTIVE = re.compile(r"(?:\s*+\$\$|\$)(?=.)")
@@ -32,7 +33,7 @@ _BLOCKS = re.compile(r"on(text|echo|put)[sv]?")
 _BRANCHES = re.compile(r"ifthen[ie]?|elseif[ie]?|else|endif")
 
 
-@dataclass(frozen=True)
+@record()
 class Compiled:
     source: Source  # with each %name% replaced, line for line
     code: str  # its text with all but the statements blanked out

@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 
 from certsos.readers.draft import Draft
@@ -29,6 +28,7 @@ from certsos.readers.scanning import search
 from certsos.readers.source import Source
 from certsos.readers.text.ambiguities import INVISIBLE
 from certsos.readers.text.tokens import ordinary
+from certsos.records import record
 from certsos.runtime.supervisor import checkpoint
 
 _MARK = re.compile(r"#[^\n]*|(\\[A-Za-z(\[]|\$)")
@@ -77,7 +77,7 @@ def is_latex(source: Source) -> bool:
     return ("\\" in source.text or "$" in source.text) and any(match[1] for match in _MARK.finditer(source.text))
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Translation(Source):
     original: Source
     pieces: Sequence[Piece]

@@ -1,7 +1,6 @@
 """The problem that one check-sat asks about."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import combinations
 
 from certsos.algebra.definition import Definition
@@ -15,9 +14,10 @@ from certsos.readers.models.naming import distinct_names
 from certsos.readers.smtlib.circuit import FALSE, Circuit, key
 from certsos.readers.smtlib.functions import Applications
 from certsos.readers.smtlib.numbers import MAX_PAIRS, Numbers
+from certsos.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Query:
     """One question of a script, as a problem."""
 

@@ -14,6 +14,7 @@ from certsos.readers.smtlib.numbers import Numbers
 from certsos.readers.smtlib.query import Query
 from certsos.readers.smtlib.settings import UNSUPPORTED
 from certsos.readers.source import Source
+from certsos.records import record
 
 # sat, unsat or unknown, and for sat the least and the greatest value of each variable.
 Decision = tuple[str, Sequence[tuple[fmpq, fmpq]] | None]
@@ -53,7 +54,7 @@ def error_response(line: int, cause: object) -> str:
     return f'(error "line {line}: {message}")'
 
 
-@dataclass(frozen=True)
+@record()
 class Script:
     """A script that has been read."""
 

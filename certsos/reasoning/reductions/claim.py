@@ -1,7 +1,5 @@
 """A case read as a claim: that one of its facts is false wherever the others hold."""
 
-from dataclasses import dataclass
-
 from certsos.algebra.polynomial import Polynomial, degree, scale, variables_of
 from certsos.algebra.rational import ONE
 from certsos.proofs.facts import Fact, Refutation, assume
@@ -14,6 +12,7 @@ from certsos.reasoning.linear import linear_values
 from certsos.reasoning.rewriting.factors import vanishing
 from certsos.reasoning.setting import Setting
 from certsos.reasoning.signs import signed
+from certsos.records import record
 from certsos.runtime.scheduler import Work, limited
 
 # M and R with M * f = R, where both are sums.
@@ -22,7 +21,7 @@ Representation = tuple[Sum, Sum]
 DEGENERATE_WORK = 3.0
 
 
-@dataclass(frozen=True)
+@record()
 class Claim:
     """f >= 0 wherever the given facts hold, where `negation` is -f > 0. If that is -f >= 0, the claim is f > 0."""
 

@@ -5,7 +5,6 @@ such cases a form that is positive, or has plain zeros at rational points, has n
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 from flint import fmpq_mat
 
@@ -20,6 +19,7 @@ from certsos.reasoning.case import Case
 from certsos.reasoning.reductions.claim import Claim, closed
 from certsos.reasoning.setting import Setting
 from certsos.reasoning.sums.coefficients import DENSE_DEGREE, termwise
+from certsos.records import record
 from certsos.runtime.budget import Budget
 from certsos.runtime.scheduler import Work
 
@@ -29,7 +29,7 @@ TERMS_PER_WORK, MAX_COORDINATES = 1e5, 7
 MAX_ROUNDS = 14
 
 
-@dataclass(frozen=True)
+@record()
 class Cone:
     """Coordinate k is the polynomial of `facets[k]`. Each other fact comes with its polynomial in the coordinates."""
 

@@ -12,6 +12,7 @@ from certsos.algebra.rational import ONE, ZERO, from_float, nearest_multiple, po
 from certsos.arrays import Floats, Rationals, floats, rationals
 from certsos.certificate.limits import Meter
 from certsos.certificate.psd import is_psd
+from certsos.records import record
 from certsos.relaxation.elimination import Elimination
 from certsos.relaxation.prepared import Prepared, prepare
 from certsos.relaxation.rounding.faces import coordinate_face, independent_parts, kernel_faces
@@ -73,7 +74,7 @@ def round_precise(prepared: Prepared, values: Rationals, margin: float) -> Ident
     return None
 
 
-@dataclass(frozen=True)
+@record()
 class ExactSolver:
     """Facial reduction: find the middle of the feasible set, guess its face, restrict to it exactly, and repeat."""
 

@@ -6,11 +6,11 @@ Newton system is solved by a dense QR factorisation. That needs NumPy alone, so 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from certsos.arrays import Floats
+from certsos.records import record
 from certsos.runtime.scheduler import Steps
 from certsos.solvers.interior.cone import ScaledPoint, Stacks, diagonal
 from certsos.solvers.interior.path import Path
@@ -24,7 +24,7 @@ CLEAR, NOISE = 1e-9, 1e-6
 DEPENDENT = 1e-11
 
 
-@dataclass(frozen=True)
+@record()
 class Centre:
     """The least eigenvalue, relative to the mean one, is between `margin` and `ceiling`."""
 

@@ -3,7 +3,6 @@
 The equalities that the identity uses hold in its case, so they are left out.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
@@ -16,6 +15,7 @@ from certsos.exports.prose.analysis.claims import Claim, Claims
 from certsos.exports.prose.products import primitive, squares_of
 from certsos.exports.prose.symmetry import Frozen, frozen
 from certsos.exports.prose.tree import Fact, Node
+from certsos.records import record
 
 # An identity with more entries in the bases of its blocks is not read term by term.
 _ENTRIES = 24
@@ -29,13 +29,13 @@ class Factor(NamedTuple):
     claim: Claim | None = None  # of its sign. A square needs none
 
 
-@dataclass(frozen=True)
+@record()
 class Term:
     weight: fmpq
     factors: tuple[Factor, ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Equation:
     """The polynomial is the sum of the terms, divided by `below`, which is positive."""
 

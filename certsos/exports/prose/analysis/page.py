@@ -18,6 +18,7 @@ from certsos.exports.prose.analysis.reasons import Reasons, Rise
 from certsos.exports.prose.lines import Line, Math
 from certsos.exports.prose.products import primitive
 from certsos.exports.prose.sentences import joined
+from certsos.records import record
 
 _REASON = re.compile(",? by (?!the )|, since the ")
 
@@ -41,7 +42,7 @@ class Subject(NamedTuple):
     times: fmpq = ONE
 
 
-@dataclass(frozen=True)
+@record()
 class Place:
     page: Page
     reasons: Reasons

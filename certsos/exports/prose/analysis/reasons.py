@@ -1,7 +1,5 @@
 """Which claims a reader must be shown, and which of them say that a function rises from a point."""
 
-from dataclasses import dataclass
-
 from flint import fmpq
 
 from certsos.algebra.definition import Kind
@@ -13,6 +11,7 @@ from certsos.certificate.steps import CaseProof, Define, Identity, Instance, Mea
 from certsos.exports.prose.analysis.claims import Claim, Depth
 from certsos.exports.prose.analysis.equations import Equations
 from certsos.exports.prose.tree import Node
+from certsos.records import record
 
 # The sign of one of these, less its value at a point, is known from its graph.
 _FAMILIAR = (Kind.EXP, Kind.LOG, Kind.ATAN, Kind.ASIN, Kind.ACOS, Kind.SIN, Kind.COS)
@@ -20,7 +19,7 @@ _FAMILIAR = (Kind.EXP, Kind.LOG, Kind.ATAN, Kind.ASIN, Kind.ACOS, Kind.SIN, Kind
 _LINEAR_TERMS = 4
 
 
-@dataclass(frozen=True)
+@record()
 class Rise:
     """The claim compares f(x) with 0, or with f(base) where that is a number. The step's function is side*f."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
@@ -20,6 +19,7 @@ from certsos.methods.analysis.samples import key_of
 from certsos.proofs.facts import Fact
 from certsos.proofs.sums import conclude, conclude_zero, multiple, product, scaled
 from certsos.reasoning.rewriting.substitution import by_powers
+from certsos.records import record
 from certsos.runtime.scheduler import Work
 
 # No derivative is taken of more terms than this.
@@ -30,7 +30,7 @@ FORMS_WORK = 0.5
 INVERSES = (Kind.LOG, Kind.ATAN, Kind.ASIN, Kind.ACOS)
 
 
-@dataclass(frozen=True)
+@record()
 class Form:
     """f = p / divisor, where the divisor is positive. It is chosen so that the derivative in x has fewer functions."""
 

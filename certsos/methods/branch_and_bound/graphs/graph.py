@@ -11,9 +11,10 @@ from certsos.functions.curves import Curve
 from certsos.proofs.facts import Fact
 from certsos.proofs.sums import Sum, Term, conclude, product, scaled
 from certsos.proofs.theory import Theory
+from certsos.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Equal:
     """`left` - `right` is the sum, which has multiples of equalities alone."""
 
@@ -76,7 +77,7 @@ class Graph:
     is_inverse: bool = False  # whether the problem determines the value, so that the lines bound the operand
 
 
-@dataclass(frozen=True)
+@record()
 class Names:
     """What a tree knows of its variables and definitions, beside facts."""
 

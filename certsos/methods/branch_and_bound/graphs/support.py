@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from certsos.functions.curves import INFINITY, Curve
+from certsos.records import record
 
 # The rule is strict, so a line keeps this share of its terms, and the second figure, away from the curve. The share is
 # some hundred rounding errors.
@@ -35,7 +35,7 @@ def short(m: float) -> float:
     return math.ldexp(round(math.ldexp(fraction, SLOPE_BITS)), exponent - SLOPE_BITS) if abs(m) > FLAT else 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Support:
     """For g = sign * the curve, the lines m * p + c < g(p) between two ends, which lie within its domain."""
 

@@ -1,7 +1,6 @@
 """A semidefinite form in the factors of products. It is linear in the model's quantities, so it can serve as a row."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from flint import fmpq
 
@@ -9,9 +8,10 @@ from certsos.algebra.rational import ZERO, from_float
 from certsos.arrays import Floats
 from certsos.exact.repair import Form, add_form
 from certsos.methods.branch_and_bound.relaxing.model import Model
+from certsos.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Gram:
     """u' matrix u, where u is 1 and then each factor a less its centre, plus weights times (a - low) (high - a).
 

@@ -1,7 +1,6 @@
 """Convex and concave parts of a polynomial, as weighted squares of affine polynomials."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq
@@ -11,6 +10,7 @@ from certsos.algebra.rational import ONE, ZERO, from_float, to_float
 from certsos.arrays import Floats, floats
 from certsos.certificate.limits import Meter, height
 from certsos.certificate.psd import is_psd
+from certsos.records import record
 
 # The factors of a larger form cost more to check, at every leaf, than they can save.
 MAX_VARIABLES = 120
@@ -20,7 +20,7 @@ NEARLY = 1e-7
 LONG_BITS, RESERVE = 100, fmpq(1, 1 << 42)
 
 
-@dataclass(frozen=True)
+@record()
 class Completed:
     """sign * (the weighted squares + rest), where the rest is quadratic, and at least 0 if it has a `gram`."""
 

@@ -14,6 +14,7 @@ from certsos.arrays import Floats
 from certsos.certificate.limits import Meter
 from certsos.methods.intervals.estimates.series import hull, raised, times
 from certsos.methods.intervals.system import DOUBTFUL_RATIO
+from certsos.records import record
 
 # Each sum is widened by this share of its terms' magnitudes, which is well above any checker's rounding errors.
 ROUNDING = 1e-13
@@ -24,7 +25,7 @@ Support = tuple[Monomial, ...]  # by degree, and so with the constant first
 Indices = NDArray[np.integer[Any]]
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Estimate:
     support: Support
     middles: Floats  # of the coefficients

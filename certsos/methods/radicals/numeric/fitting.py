@@ -1,7 +1,6 @@
 """The coefficients of the bounds N / D of a plan. All that is asked of them at a point is linear in N and D."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from math import inf, lcm
 
 import numpy as np
@@ -16,13 +15,14 @@ from certsos.methods.radicals.numeric.lattice import Lattice, Limit, inner_vecto
 from certsos.methods.radicals.numeric.region import Points, Region, Values
 from certsos.methods.radicals.numeric.samples import Samples
 from certsos.methods.radicals.sums.terms import Plan
+from certsos.records import record
 from certsos.runtime.budget import Budget
 
 # Where two terms cancel to this part of their size, floats know too little of their difference.
 CANCELLED = 1e-4
 
 
-@dataclass(frozen=True)
+@record()
 class Bounds:
     denominator: Polynomial
     numerators: tuple[Polynomial, ...]  # one for each part of the plan

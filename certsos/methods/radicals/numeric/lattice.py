@@ -6,7 +6,6 @@ vanishes, whether its coefficients are rational or not.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from math import gcd
 
 import numpy as np
@@ -14,6 +13,7 @@ from flint import fmpz_mat
 
 from certsos.arrays import Floats
 from certsos.exact.native import lll
+from certsos.records import record
 from certsos.runtime.budget import Budget
 from certsos.solvers.lp import LinearProgram, Status, Vectors
 
@@ -31,7 +31,7 @@ ROUNDS, ENTERING, REDUCTIONS = 25, 40, 6
 DEPTH = 0.03
 
 
-@dataclass(frozen=True)
+@record()
 class Limit:
     """A form, which may be of so many bits on a short vector."""
 

@@ -5,7 +5,6 @@ homogeneous has a last coordinate that stands for 1. So infinity is a part of th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
@@ -22,6 +21,7 @@ from certsos.methods.radicals.radicals import Radical
 from certsos.proofs.facts import Fact
 from certsos.reasoning.reductions.homogenising import by_degree
 from certsos.reasoning.reductions.ordering import frame_of
+from certsos.records import record
 
 Values = NDArray[Any]  # of floats or of balls, with one for each point along the last axis
 # Newton's steps for the scale at which an equality holds. Each doubles the digits.
@@ -83,7 +83,7 @@ class Points:
             return float(np.fmin.reduce(self(p) / self.size(q)))
 
 
-@dataclass(frozen=True)
+@record()
 class Region:
     variables: tuple[int, ...]
     given: tuple[Fact, ...]  # in the variables alone, with one equality at most

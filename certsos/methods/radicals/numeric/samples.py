@@ -5,7 +5,6 @@ magnitude of values there are their orders of vanishing, and no series need be e
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
 from math import gcd
@@ -18,6 +17,7 @@ from certsos.algebra.precision import PRECISION_LOCK
 from certsos.arrays import Floats
 from certsos.exact.permutations import Permutation
 from certsos.methods.radicals.numeric.region import Points, Region, Values
+from certsos.records import record
 
 # One order of vanishing is at least so many bits, even under a root, and so many orders are resolved.
 ORDER_BITS, ORDERS = 110, 9
@@ -33,7 +33,7 @@ MAX_ZEROS, LEAST_HITS = 24, 0.02
 Centre = tuple[arb, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Samples:
     region: Region
     floats: Points

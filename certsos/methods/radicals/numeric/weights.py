@@ -5,7 +5,6 @@ if that of r^n / v^(n - 1) is. Both are the sum of v * (r / v)^e, for the expone
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement
 from math import comb
@@ -19,12 +18,13 @@ from certsos.arrays import Floats
 from certsos.exact.permutations import Permutation, permuted
 from certsos.methods.radicals.numeric.region import NOISE, Points, Values
 from certsos.methods.radicals.numeric.samples import Samples
+from certsos.records import record
 
 # So many vectors are listed, with no more than this sum, and so many that pass in floats are tried at the limits.
 VECTORS, MAX_SUM, FINALISTS = 4000, 60, 12
 
 
-@dataclass(frozen=True)
+@record()
 class Weighted:
     """An orbit of terms r = above / below. Its weight is the base times a combination of the basis."""
 

@@ -10,7 +10,7 @@ Each term of the new sum is g / h, and the exponent is that of r in it.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from operator import and_
 
@@ -27,10 +27,11 @@ from certsos.proofs.facts import Fact, Refutation, assume
 from certsos.proofs.sums import Sum, Term, opposite, product, square, total
 from certsos.reasoning.reductions.claim import Representation, closed
 from certsos.reasoning.rewriting.factors import divided
+from certsos.records import record
 from certsos.runtime.scheduler import Work
 
 
-@dataclass(frozen=True)
+@record()
 class Ratio:
     """The term is shared * above, the other side is shared * below, and (above / below)^n = top / bottom."""
 
@@ -41,7 +42,7 @@ class Ratio:
     bottom: Polynomial
 
 
-@dataclass(frozen=True)
+@record()
 class Tangent:
     ratio: Ratio
     u: Polynomial

@@ -8,7 +8,7 @@ keep several R, and give each term its own. Then those few roots are left.
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import islice, product
@@ -20,6 +20,7 @@ from certsos.exact.dense import DenseRing, fast_product
 from certsos.exact.permutations import Permutation, moved, permuted
 from certsos.methods.radicals.radicals import Radical, is_nested
 from certsos.reasoning.rewriting.factors import divided
+from certsos.records import record
 
 # So many products of roots are tried as R.
 MAX_REFERENCES = 16
@@ -27,7 +28,7 @@ MAX_REFERENCES = 16
 WHOLE_POWER = 4
 
 
-@dataclass(frozen=True)
+@record()
 class Orbit:
     """One term, an element of the group for each of its images, and those that keep it."""
 
@@ -42,7 +43,7 @@ class Orbit:
         return fast_product([self.size, {self.roots: ONE}])
 
 
-@dataclass(frozen=True)
+@record()
 class Part:
     """sign * (D * above - N * below) >= 0. Both are products of a polynomial and roots, and so is what they share."""
 
@@ -55,7 +56,7 @@ class Part:
     growth: Fraction  # the degree of above / below
 
 
-@dataclass(frozen=True)
+@record()
 class Plan:
     kept: Polynomial  # the terms that get no bound
     parts: tuple[Part, ...]

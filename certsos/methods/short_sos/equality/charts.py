@@ -6,7 +6,6 @@ g * s^2: those of Newton's polytope at the corners of an orthant, and vanishing 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from math import lcm
@@ -30,13 +29,14 @@ from certsos.methods.short_sos.spaces.subspaces import (
     residues,
     spanning,
 )
+from certsos.records import record
 
 INFINITE = 10**6  # the order of the zero polynomial
 # The most weights of a chart, and the most orbits of rational zeros that get charts.
 MAX_WEIGHTS, MAX_ZEROS = 250, 30
 
 
-@dataclass(frozen=True)
+@record()
 class Chart:
     """`orders` gives a form's order along each kind of arc, of which no more than `max_order` is known.
 

@@ -1,7 +1,6 @@
 """The common zeros of forms on a line or in a plane, exactly. Irrational ones come with all their conjugates."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from math import lcm
 from typing import Any
@@ -11,6 +10,7 @@ from flint import arb, ctx, fmpq_poly
 from certsos.algebra.precision import DOUBLE_BITS, PRECISION_LOCK
 from certsos.methods.short_sos.spaces.forms import Form, degree_of, ring
 from certsos.methods.short_sos.spaces.subspaces import Vector, Vectors, coprime
+from certsos.records import record
 
 # A zero with more conjugates than this leaves no rational square of a degree that we reach.
 MAX_CONJUGATES = 8
@@ -19,7 +19,7 @@ MAX_RESULTANT = 160
 _T = fmpq_poly([0, 1])
 
 
-@dataclass(frozen=True)
+@record()
 class Point:
     """Its coordinates are polynomials in a root of an irreducible polynomial."""
 

@@ -4,7 +4,6 @@ A plain one is a product of variables, linear facts and differences of variables
 vanishes at an equality case.
 """
 
-from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
@@ -13,6 +12,7 @@ from certsos.arrays import Floats, Ints
 from certsos.methods.short_sos.equality.zeros import Zeros
 from certsos.methods.short_sos.spaces.forms import Monomials, monomials
 from certsos.methods.short_sos.spaces.subspaces import Vectors, short_kernel
+from certsos.records import record
 
 # Of each degree, only the shortest so many are kept: plain ones, factors that vanish at a zero, and rich ones.
 PLAIN, FACTORS, RICH = 2500, 400, 12_000
@@ -20,7 +20,7 @@ PLAIN, FACTORS, RICH = 2500, 400, 12_000
 MAX_ENTRIES = 600_000
 
 
-@dataclass(frozen=True)
+@record()
 class Roots:
     """Forms with integer coefficients, and the characters that each takes in print."""
 

@@ -1,7 +1,6 @@
 """The semidefinite program of a level, on the face of the cone where it has an interior."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -17,6 +16,7 @@ from certsos.methods.short_sos.programs.blocks import Block, Face
 from certsos.methods.short_sos.programs.dictionary import Roots
 from certsos.methods.short_sos.programs.level import Level
 from certsos.methods.short_sos.spaces.forms import Form
+from certsos.records import record
 from certsos.runtime.budget import memory_limit
 from certsos.runtime.scheduler import Work
 from certsos.solvers.interior.centre import CLEAR, NOISE, centre, row_space
@@ -25,7 +25,7 @@ from certsos.solvers.interior.centre import CLEAR, NOISE, centre, row_space
 MAX_ENTRIES = 2e7
 
 
-@dataclass(frozen=True)
+@record()
 class Interior:
     """Positive definite Gram matrices in the faces' integer bases, whose effects cancel modulo the equalities."""
 

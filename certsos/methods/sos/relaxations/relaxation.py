@@ -10,6 +10,7 @@ from certsos.algebra.problem import Problem
 from certsos.certificate.proof import Denominator
 from certsos.errors import InputError
 from certsos.points.extraction import Moments
+from certsos.records import record
 from certsos.relaxation.formulation import Formulation, formulate, with_nonzero_multiplier
 from certsos.relaxation.prepared import Prepared, prepare
 from certsos.relaxation.sparsity.bounded import bounded_degree
@@ -30,7 +31,7 @@ from certsos.runtime.options import Options
 FIRST_PRECISE_WORK = 2.0
 
 
-@dataclass(frozen=True)
+@record()
 class Label:
     sparsity: str
     order: int
