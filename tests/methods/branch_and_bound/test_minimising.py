@@ -1,7 +1,7 @@
 import math
 import re
 import subprocess
-from dataclasses import dataclass, field
+from dataclasses import field
 from random import Random
 
 import pytest
@@ -14,6 +14,7 @@ from certsos.methods.branch_and_bound import minimising
 from certsos.methods.branch_and_bound.exact import duals
 from certsos.methods.branch_and_bound.relaxing.lp import Program
 from certsos.proofs.status import Reason, Status
+from certsos.records import record
 from certsos.runtime.budget import Budget
 
 KNOWN = {
@@ -103,7 +104,7 @@ def test_a_solver_that_overstates_its_bounds_proves_nothing_false(grown, knapsac
     assert any(node.reopenings for node in descendants(case.tree.top))
 
 
-@dataclass(frozen=True)
+@record()
 class Hourglass(Budget):
     seconds: list = field(default_factory=lambda: [100.0])
 
