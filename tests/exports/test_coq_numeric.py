@@ -7,7 +7,6 @@ import pytest
 from flint import fmpq
 from written_numeric import below, greatest, line, number, tight_box, weighted_box
 
-from certsos.certificate import rules
 from certsos.certificate.check import find_error
 from certsos.certificate.theorems import lines
 from certsos.exports import export
@@ -111,7 +110,7 @@ def test_coq_accepts_the_tightest_boxes_and_rejects_false_ones(compiled, monkeyp
     false += [weighted_box(fmpq(-2, 3), ">=")]
     assert not any(map(find_error, valid))
     assert all(map(find_error, false))
-    monkeypatch.setattr(rules, "check_box", lambda *_: None)
+    monkeypatch.setattr("certsos.certificate.box.check_box", lambda *_: None)
     printed = judged(compiled, valid[0], [*map(accepted, valid), *map(refused, false)], "Print Assumptions certified.")
     assert set(re.findall(r"^(\w+)\.", printed.partition("Axioms:\n")[2], re.MULTILINE)) == REALS | PRIMITIVES
 
