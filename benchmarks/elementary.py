@@ -50,7 +50,7 @@ COQ_FUNCTIONS = {
 
 
 def text_of(case: dict[str, Any]) -> str:
-    return "\n".join([f"{case['command']} {case['text']}", *(["given", *case["given"]] if case["given"] else [])])
+    return "\n".join([f"{case['command']} {case['text']}", "given", *case["given"], "constant pi"])
 
 
 def ours(case: dict[str, Any], seconds: float) -> tuple[str, float]:
